@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint score
+
+demo: .venv/installed
+	$(BIN)/roomsight demo
+
+test: .venv/dev-installed
+	sh tools/system_packages.sh libusb-1.0-0 mosquitto
+	$(BIN)/python -c 'from agent.sim.warm_up import compile_kernels; compile_kernels()'
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# DATA holds the real recordings; without it, only simulated ones are scored.
+score: .venv/dev-installed
+	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)")
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/system_packages.sh python3-venv
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+# The last SDK that records .bag files goes beside the current one, so that tests can write both formats.
+.venv/dev-installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e '.[dev]'
+	-$(BIN)/pip install -q --no-deps --upgrade --target .venv/sdk-2.56 'pyrealsense2==2.56.5.*'
+	touch .venv/installed $@

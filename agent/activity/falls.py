@@ -1,0 +1,105 @@
+"""Decides when one person has fallen, has lain too long, or is up again.
+
+People who lie down on purpose drop quickly too, but only to their knees or hands, and go on slowly from
+there. What marks a fall is covering the last stretch, from sitting height to the floor, without that pause.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from agent.activity.posture import PostureReader
+from agent.body import Contact, Target
+from agent.config import FallSettings
+from agent.state import EventType
+from agent.view import CLEAR, View
+
+UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
+MAX_DESCENT_S = 0.85  # recorded falls take up to 0.55 s between the two, and lying down takes 1.2 s or more
+SETTLE_S = 2.0  # from landing until the body has to be seen on the floor
+HIDDEN_DROP_M_PER_S = 1.25  # of the top, for a fall that ends out of sight; sitting down reaches 1
+HIDDEN_UNDER_M = 0.95  # where the camera sees down to this height, someone sitting would show
+RISEN_S = 0.5  # up for this long, and the time on the floor starts again
+RECOVERED_S = 2.0  # up for this long, and an alarm clears
+HISTORY_S = 3.0
+
+
+class FallWatch:
+    def __init__(self, settings: FallSettings) -> None:
+        self._settings = settings
+        self.history: deque[tuple[float, float, float]] = deque()  # time, centre of mass and top
+        self._upright_t = self._fast_landing_t = -np.inf
+        self._down_t: float | None = None
+        self._fell = False
+        self._raised: set[EventType] = set()
+        self._up_s = 0.0
+
+    @property
+    def down(self) -> bool:
+        return self._down_t is not None
+
+    @property
+    def recovered(self) -> bool:
+        return self._up_s >= RECOVERED_S
+
+    def update(
+        self, target: Target, reader: PostureReader, view: View, t: float, dt: float
+    ) -> list[EventType]:
+        """The alarms that are due now, each once for a stay on the floor."""
+        if target.contact is Contact.SEEN:
+            self._follow_descent(target, reader, t, dt)
+            self._up_s = self._up_s + dt if reader.up else 0.0
+        elif target.contact is Contact.SUNK and not self.down:
+            self._judge_unseen(target, reader, view)
+        just_landed = t - self._fast_landing_t < SETTLE_S
+        if self._up_s >= RISEN_S and not reader.on_floor:
+            self._down_t, self._fell = None, False
+        elif reader.on_floor and self._down_t is None:
+            self._down_t, self._fell, self._up_s = (
+                self._fast_landing_t if just_landed else t,
+                just_landed,
+                0.0,
+            )
+        elif reader.on_floor and just_landed and not self._fell:  # went down again while struggling up
+            self._fell = True
+        if self.recovered:
+            self._raised.clear()
+        if self._down_t is None or target.person is None or reader.up:
+            return []
+        due: list[EventType] = []
+        if self._fell and t - self._down_t >= self._settings.confirm_after_s:
+            due.append("fall")
+        if t - self._down_t >= self._settings.long_lie_after_s:
+            due.append("long_lie")
+        due = [alarm for alarm in due if alarm not in self._raised]
+        self._raised.update(due)
+        return due
+
+    def _follow_descent(self, target: Target, reader: PostureReader, t: float, dt: float) -> None:
+        mass = reader.mass_m
+        if mass >= UPRIGHT_M:
+            self._upright_t = t
+        elif mass < LANDED_M or reader.flat_on_floor:
+            # Half a frame's slack at each end keeps the measure the same at every frame rate.
+            if t - self._upright_t - min(dt, 0.25) < MAX_DESCENT_S:
+                self._fast_landing_t = t - dt / 2
+            self._upright_t = -np.inf
+        self.history.append((t, mass, target.height))
+        while t - self.history[0][0] > HISTORY_S:
+            self.history.popleft()
+
+    def _judge_unseen(self, target: Target, reader: PostureReader, view: View) -> None:
+        """Someone who went down behind furniture or below the picture."""
+        if reader.posture == "lying" or not self.history:
+            return
+        place = np.array([[target.x, target.y]])
+        seat = view.furniture_height(place)[0] > 0.25
+        would_show = view.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
+        last_t, _, last_top = self.history[-1]
+        drop = max(((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history), default=0.0)
+        if would_show and not seat:
+            reader.assume("lying", True)
+            if drop > HIDDEN_DROP_M_PER_S * reader.scale:
+                self._fast_landing_t = last_t
+        else:
+            reader.assume("unknown", False)

@@ -1,0 +1,94 @@
+"""Standing, sitting or lying, and whether on the floor, from a body's measurements.
+
+Thresholds are for someone 1.7 m tall, and scale with the stature learned while the person walks.
+"""
+
+import numpy as np
+
+from agent.body import Contact, Target
+from agent.state import Posture
+from agent.view import View
+
+USUAL_STATURE_M = 1.7
+SMALL_ADULT = 0.85  # of that; adults of any height sit on the same chairs and lie equally flat
+STANDING_FROM_M, STANDING_UNTIL_M = 1.45, 1.36  # a tall person on a dining chair reaches 1.4
+FLAT_FROM, FLAT_UNTIL = 1.9, 1.5  # length over thickness; sitting with the legs out gives 1.2
+LYING_FROM_M, LYING_UNTIL_M = 0.47, 0.56  # halfway between the top and the mean height; a deep crouch is 0.6
+FLOOR_LEVEL_M = 0.40  # the mean height of someone on the floor is under 0.35, and on a low sofa over 0.45
+UP_FROM_M = 0.58  # the centre of mass in a low armchair; on all fours it is 0.5
+DWELL_S = 0.2  # a new posture must last this long
+WALKING_M_PER_S = 0.4
+
+
+class PostureReader:
+    """One person's posture, with hysteresis in both height and time."""
+
+    def __init__(self) -> None:
+        self.posture: Posture = "unknown"
+        self.on_floor = False
+        self.mass_m = 0.0  # the height of the centre of mass, near enough: a raised leg hardly moves it
+        self.flat_on_floor = False  # in this very frame, with no hysteresis in time
+        self.up = False  # seen to be off the floor
+        self._stature_m = USUAL_STATURE_M
+        self._walked_s = 0.0
+        self._pending: tuple[Posture, bool] = ("unknown", False)
+        self._pending_s = 0.0
+
+    @property
+    def scale(self) -> float:
+        return min(self._stature_m / USUAL_STATURE_M, 1.05)
+
+    def update(self, target: Target, view: View, dt: float) -> None:
+        self.up = False
+        if target.contact is not Contact.SEEN:
+            return
+        body = target.body
+        self._learn_stature(target, dt)
+        self.mass_m = (0.2 * body.top + 0.8 * body.level) / min(1.0, self.scale / SMALL_ADULT)
+        reading = self._read(target, view)
+        self.flat_on_floor = reading == ("lying", True)
+        self.up = not reading[1] and (self.mass_m > UP_FROM_M or reading[0] == "lying")
+        self._pending_s = self._pending_s + dt if reading == self._pending else dt / 2
+        self._pending = reading
+        if self._pending_s >= DWELL_S or self.posture == "unknown":
+            self.posture, self.on_floor = reading
+
+    def assume(self, posture: Posture, on_floor: bool) -> None:
+        """For someone out of sight."""
+        self.posture, self.on_floor = posture, on_floor
+
+    def _read(self, target: Target, view: View) -> tuple[Posture, bool]:
+        body, scale, was_lying = target.body, self.scale, self.posture == "lying"
+        top = target.height if body.top_cut else body.top
+        if top > scale * (STANDING_UNTIL_M if self.posture == "standing" else STANDING_FROM_M):
+            return "standing", False
+        flatness = body.length / max(top - body.bottom, 0.1)
+        flat = (
+            flatness > (FLAT_UNTIL if was_lying else FLAT_FROM) and body.length > 0.75 * scale and top < 1.15
+        )
+        low = (top + body.level) / 2 < scale * (LYING_UNTIL_M if was_lying else LYING_FROM_M)
+        if flat or low:
+            return "lying", self._near_floor(target, view)
+        if body.top_cut and self.posture == "unknown":
+            return "unknown", False
+        return "sitting", body.length > 0.7 * scale and self._near_floor(target, view)
+
+    def _near_floor(self, target: Target, view: View) -> bool:
+        """Height decides, unless the furniture plan shows bare floor or a very low bed under the body."""
+        body, limit = target.body, FLOOR_LEVEL_M + 0.04 * self.on_floor
+        if body.level > limit + 0.1:
+            return False
+        beneath = view.furniture_height(view.points.xyz[body.points[::4], :2])
+        if body.level > limit:
+            return body.top < 0.7 and bool(np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8)
+        return body.bottom < 0.2 or bool(np.mean((beneath > 0.15) & (beneath < body.bottom + 0.1)) < 0.7)
+
+    def _learn_stature(self, target: Target, dt: float) -> None:
+        body = target.body
+        upright = body.length < 0.45 * body.top + 0.1 and body.top > 0.7 and not body.top_cut
+        if not upright or target.speed < WALKING_M_PER_S or abs(body.top - target.height) > 0.05:
+            return
+        self._walked_s += dt
+        # Once someone has been seen tall, a stoop must not shrink them.
+        time_constant_s = 0.5 if body.top > self._stature_m else 0.7 + 3 * max(self._walked_s - 1.5, 0)
+        self._stature_m += min(1.0, dt / time_constant_s) * (body.top - self._stature_m)

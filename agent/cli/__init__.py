@@ -1,0 +1,47 @@
+"""The `roomsight` command."""
+
+import argparse
+import logging
+import os
+import sys
+from importlib.metadata import version
+from typing import NoReturn
+
+from agent.cli import demo, evaluate, replay, simulate
+from agent.errors import InputError
+
+COMMANDS = (demo, replay, simulate, evaluate)
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = Parser(
+        prog="roomsight", description="People, posture and falls from an RGB-D camera, over MQTT."
+    )
+    parser.add_argument("--version", action="version", version=f"roomsight {version('roomsight')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], (module.__doc__ or "").splitlines()[0]
+        # No abbreviations: one that works today would break when a flag is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    logging.basicConfig(format="roomsight: %(message)s", stream=sys.stderr)
+    logging.getLogger("agent").setLevel(logging.INFO)
+    try:
+        options = parser.parse_args(arguments)
+        return int(options.run(options) or 0)
+    except InputError as error:
+        print(f"roomsight: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"roomsight: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("roomsight: interrupted", file=sys.stderr)
+    return 1

@@ -1,0 +1,94 @@
+"""Watch a simulated room through a real MQTT broker on this machine."""
+
+import argparse
+import json
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import Any
+
+import paho.mqtt.client as paho
+from paho.mqtt.enums import CallbackAPIVersion
+
+from agent.cli.options import between
+from agent.config import Config
+from agent.pipeline import Pipeline
+from agent.publish.loopback import HOST, embedded_broker
+from agent.publish.mqtt import TIMEOUT_S, MqttPublisher
+from agent.sim import scenarios
+from agent.sim.warm_up import compile_kernels
+from agent.sim.world import Film
+from agent.sources.pace import in_real_time
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seconds",
+        type=between(float, 1, 86_400),
+        default=40.0,
+        metavar="N",
+        help="how long to run (default: 40)",
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    log.info("getting ready; the first run compiles the numeric kernels, which takes about half a minute")
+    compile_kernels()
+    config, world = Config(), scenarios.demo(0, options.seconds)
+    pipeline = Pipeline(config)
+    with embedded_broker() as port, _subscriber(port):
+        log.info(
+            "a simulated room, where someone falls after about 10 s. A subscriber to mqtt://%s:%d gets:",
+            HOST,
+            port,
+        )
+        with (
+            closing(MqttPublisher(f"mqtt://{HOST}:{port}", "demo", config.mqtt)) as publisher,
+            suppress(KeyboardInterrupt),
+        ):
+            for frame in in_real_time(Film(world)):
+                publisher.publish(pipeline.step(frame))
+
+
+@contextmanager
+def _subscriber(port: int) -> Iterator[None]:
+    subscribed, finished = threading.Event(), threading.Event()
+    start = time.monotonic()
+
+    def show(client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
+        payload = message.payload.decode(errors="replace")
+        if message.topic.endswith("/people"):
+            with suppress(ValueError, KeyError, TypeError):  # anyone on this machine may publish here
+                payload = " | ".join(_brief(person) for person in json.loads(payload)["people"]) or "nobody"
+        with suppress(BrokenPipeError):
+            print(f"{time.monotonic() - start:5.1f} s  {message.topic:<25} {payload}", flush=True)
+        if payload == "offline":
+            finished.set()
+
+    def subscribe(*_: Any) -> None:
+        client.subscribe("roomsight/#", qos=1)
+
+    client = paho.Client(CallbackAPIVersion.VERSION2)
+    client.on_subscribe = lambda *_: subscribed.set()
+    client.on_message = show
+    client.on_connect = subscribe
+    client.connect(HOST, port)
+    client.loop_start()
+    try:
+        subscribed.wait(TIMEOUT_S)
+        yield
+        finished.wait(TIMEOUT_S)
+    finally:
+        client.disconnect()
+        client.loop_stop()
+
+
+def _brief(person: dict[str, Any]) -> str:
+    return (
+        f"#{person['id']} {person['posture']} at ({person['x']}, {person['y']})"
+        + " on the floor" * person["on_floor"]
+    )

@@ -1,0 +1,47 @@
+"""Arguments that several commands share."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from agent.config import Config
+from agent.errors import InputError
+
+
+def add_config(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--config", type=Path, metavar="FILE", help="a room file (default: the built-in settings)"
+    )
+
+
+def config_of(options: argparse.Namespace) -> Config:
+    return Config.load(options.config) if options.config else Config()
+
+
+def between(kind: type, low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not low <= (value := kind(text)) <= high:
+            raise argparse.ArgumentTypeError(f"must be from {low:g} to {high:g}, not {text}")
+        return value
+
+    return number
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuses, before any work is done, an output that cannot be written or that would destroy an input."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in (path for path in outputs if path):
+        target = path.resolve()
+        if target in taken or (
+            target.name.lower() in ("camera.json", "truth.json") and target.parent in taken
+        ):
+            raise InputError(f"will not write {path}: it is also an input or another output")
+        if str(path) != "-":
+            if target.is_dir():
+                raise InputError(f"cannot write {path}: it is a folder")
+            if not target.parent.is_dir():
+                raise InputError(f"cannot write {path}: its folder does not exist")
+            if not os.access(target if target.exists() else target.parent, os.W_OK):
+                raise InputError(f"cannot write {path}: permission denied")
+        taken.add(target)

@@ -1,0 +1,124 @@
+"""Run a recording through the pipeline."""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from itertools import chain
+from pathlib import Path
+
+from tqdm import tqdm
+
+from agent.cli.options import add_config, check_outputs, config_of
+from agent.config import Config, RoomSettings
+from agent.frame import Frame
+from agent.pipeline import Pipeline
+from agent.publish.mqtt import MqttPublisher
+from agent.publish.topics import to_json
+from agent.publish.video import VideoWriter
+from agent.sources import open_recording
+from agent.sources.pace import in_real_time
+from agent.state import RoomState
+
+Output = Callable[[Frame, RoomState], object]
+LISTED_ALARMS = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "path", type=Path, metavar="PATH", help="a frame folder, or a RealSense .bag or .db3 file"
+    )
+    add_config(parser)
+    parser.add_argument(
+        "--room", default="replay", metavar="NAME", help="the room in MQTT topics (default: replay)"
+    )
+    parser.add_argument(
+        "--jsonl", type=Path, metavar="FILE", help="write one record a frame; - is standard output"
+    )
+    parser.add_argument("--mqtt", metavar="mqtt://HOST:PORT", help="publish to this broker")
+    parser.add_argument("--realtime", action="store_true", help="play at the recorded speed")
+    parser.add_argument("--video", type=Path, metavar="FILE", help="write the picture beside a floor plan")
+
+
+def run(options: argparse.Namespace) -> None:
+    config = config_of(options)
+    RoomSettings(name=options.room)
+    recording = open_recording(options.path)
+    check_outputs([options.jsonl, options.video], [options.path, options.config])
+    remaining = iter(recording)
+    frames = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
+    pipeline, summary = Pipeline(config), Summary()
+    with ExitStack() as stack:
+        outputs = _outputs(options, config, stack)
+        paced = in_real_time(frames) if options.realtime else frames
+        # In a log, a bar that redraws ten times a second would be noise.
+        interval_s = 0.1 if sys.stderr.isatty() else 10.0
+        bar = tqdm(
+            paced,
+            total=recording.length,
+            unit=" frames",
+            leave=False,
+            mininterval=interval_s,
+            delay=interval_s,
+        )
+        for frame in stack.enter_context(bar):
+            state = pipeline.step(frame)
+            summary.add(state)
+            for output in outputs:
+                output(frame, state)
+    print(summary.text(options.path), file=sys.stderr)
+
+
+def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> list[Output]:
+    outputs: list[Output] = []
+    if options.video:
+        outputs.append(stack.enter_context(closing(VideoWriter(options.video))).write)
+    if options.mqtt:
+        publisher = stack.enter_context(closing(MqttPublisher(options.mqtt, options.room, config.mqtt)))
+        outputs.append(lambda _, state: publisher.publish(state))
+    if options.jsonl:
+        lines = (
+            sys.stdout
+            if str(options.jsonl) == "-"
+            else stack.enter_context(options.jsonl.open("w", encoding="utf-8"))
+        )
+        outputs.append(lambda _, state: print(to_json(state.to_dict()), file=lines, flush=options.realtime))
+    return outputs
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._ids: set[int] = set()
+        self._most = 0
+        self._events: Counter[str] = Counter()
+        self._alarms: list[str] = []
+
+    def add(self, state: RoomState) -> None:
+        self._last = state
+        self._ids |= {person.id for person in state.people}
+        self._most = max(self._most, state.count)
+        for event in state.events:
+            self._events[event.event_type] += 1
+            if event.event_type in ("fall", "long_lie", "fall_cleared") and len(self._alarms) < LISTED_ALARMS:
+                place = f"person {event.person} at ({event.x:.1f}, {event.y:.1f}) m"
+                self._alarms.append(f"          {state.t:.1f} s  {event.event_type}: {place}")
+
+    def text(self, path: Path) -> str:
+        last, pose = self._last, self._last.pose
+        camera = "no floor found, so no positions, posture or falls"
+        if pose:
+            camera = (
+                f"{pose.height_m:.2f} m high, pitch {pose.pitch_deg:.0f}, roll {pose.roll_deg:.0f} degrees"
+            )
+        took_s = time.monotonic() - self._started
+        lines = [
+            f"{path}: {last.frame + 1} frames, {last.t:.1f} s, replayed in {took_s:.1f} s",
+            f"  camera  {camera}",
+            f"  people  {len(self._ids)} seen, at most {self._most} at once, {last.count} at the end",
+            f"  events  {', '.join(f'{count} {kind}' for kind, count in self._events.items()) or 'none'}",
+            f"  falls   {self._events['fall']}" + "; the alarm is still on" * last.fall,
+        ]
+        return "\n".join(lines + self._alarms)

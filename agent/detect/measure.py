@@ -1,0 +1,81 @@
+"""Measures a body in metres."""
+
+import numpy as np
+
+from agent.kernel import kernel
+
+BIN_M = 0.02
+BINS = 160
+TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stray points do not count
+TRUNK_M = 0.7  # position is taken from the top down to here, since legs swing and desks hide them
+OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
+
+
+@kernel
+def measure(xyz: np.ndarray, area: np.ndarray, points: np.ndarray) -> tuple[float, ...]:
+    """x, y, top, level, bottom, length, width, head x, head y and area, as `Body` has them."""
+    layers = np.zeros(BINS)
+    total = level = 0.0
+    lowest = np.inf
+    for point in points:
+        lowest = min(lowest, xyz[point, 2])
+    for point in points:
+        layers[min(int((xyz[point, 2] - lowest) / BIN_M), BINS - 1)] += area[point]
+        total += area[point]
+        level += area[point] * xyz[point, 2]
+    below = np.cumsum(layers)
+    top = lowest + BIN_M * (np.searchsorted(below, total - TIP_AREA_M2) + 1)
+    bottom = lowest + BIN_M * np.searchsorted(below, 0.05 * total)
+    x, y = _centre(xyz, area, points, top - TRUNK_M)
+    head_x, head_y = _centre(xyz, area, points, top - 0.15)
+    middle_x, middle_y = _centre(xyz, area, points, -np.inf)
+    xx = xy = yy = 0.0
+    for point in points:
+        dx, dy = xyz[point, 0] - middle_x, xyz[point, 1] - middle_y
+        xx += area[point] * dx * dx
+        xy += area[point] * dx * dy
+        yy += area[point] * dy * dy
+    mean, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    length = np.sqrt(12 * (mean + spread) / total)  # of the even bar with this variance
+    width = np.sqrt(12 * max(mean - spread, 0.0) / total)
+    return x, y, top, level / total, bottom, length, width, head_x, head_y, total
+
+
+@kernel
+def _centre(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, above: float) -> tuple[float, float]:
+    x = y = total = 0.0
+    for point in points:
+        if xyz[point, 2] >= above:
+            x += area[point] * xyz[point, 0]
+            y += area[point] * xyz[point, 1]
+            total += area[point]
+    return x / total, y / total
+
+
+@kernel
+def cuts(
+    xyz: np.ndarray, pixels: np.ndarray, points: np.ndarray, top: float, depth: np.ndarray
+) -> tuple[bool, float]:
+    """Whether the body's top may go on out of sight, and the share of its outline on the picture's edge."""
+    rows, columns = depth.shape
+    side = max(2, columns // 40)  # stereo cameras have a blind strip at one side
+    tip = blocked = on_edge = 0
+    nearest = np.inf
+    for point in points:
+        if xyz[point, 2] > top - 0.3:
+            nearest = min(nearest, depth[pixels[point] // columns, pixels[point] % columns])
+    for point in points:
+        row, column = pixels[point] // columns, pixels[point] % columns
+        at_edge = row < 2 or row >= rows - 2 or column < side or column >= columns - side
+        on_edge += row == 1 or row == rows - 2 or column == side - 1 or column == columns - side
+        if xyz[point, 2] < top - 0.06:
+            continue
+        tip += 1
+        if at_edge:
+            blocked += 1
+            continue
+        for r, c in ((row - 2, column), (row, column - 2), (row, column + 2)):
+            if 0 < depth[r, c] < nearest - OCCLUDER_M:
+                blocked += 1
+                break
+    return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(points))))

@@ -1,0 +1,123 @@
+"""Compares one recording's states with its truth, and adds recordings up."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from agent.config import Config
+from agent.evaluate.clear_mot import ClearMot, best_pairs, floor_distance, summarise
+from agent.frame import Frame
+from agent.pipeline import Pipeline
+from agent.state import RoomState
+
+ALARM_WITHIN_S = 4.0  # of landing
+Tally = Counter[str]  # sums, so that recordings add
+
+
+def run(
+    frames: Iterable[Frame], config: Config | None = None, every: int = 1, color: bool = True, start: int = 0
+) -> Iterator[tuple[int, float, RoomState]]:
+    """Each state with its frame's number and time in the whole recording."""
+    pipeline = Pipeline(config)
+    for number, frame in enumerate(frames):
+        if number >= start and number % every == 0:
+            yield number, frame.t, pipeline.step(frame if color else replace(frame, color=None))
+
+
+def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any]) -> Tally:
+    tally: Tally = Counter()
+    tracking, alarms, ids = ClearMot(), [], set()
+    landings, state = list(truth.get("landings_s", [])), None
+    for number, t, state in states:
+        alarms += [t for event in state.events if event.event_type == "fall"]
+        ids |= {person.id for person in state.people}
+        if allowed := truth.get("count", {}).get(str(number)):
+            tally.update(count_frames=1, count_right=int(allowed[0] <= state.count <= allowed[1]))
+        label = truth.get("lying", {}).get(str(number))
+        if label in (1, -1):
+            kind = "lying" if label == 1 else "upright"
+            tally[f"{kind}_frames"] += 1
+            tally[f"{kind}_said_lying"] += any(person.posture == "lying" for person in state.people)
+        if label == 1 and truth.get("fall") and not landings:
+            landings.append(t)
+        if "people" in truth:
+            match_people(tracking, truth["people"].get(str(number), []), state, tally)
+    tally.update(tracking.counts())
+    if "fall" in truth:
+        tally.update(_falls(landings, alarms, truth["fall"]))
+    if "distinct_people" in truth:
+        tally.update(ids=len(ids), distinct_people=truth["distinct_people"])
+    if "camera" in truth and state and state.pose:
+        errors = {name: abs(getattr(state.pose, name) - value) for name, value in truth["camera"].items()}
+        tally.update({"poses": 1, **errors})
+    return tally
+
+
+def match_people(
+    tracking: ClearMot, people: list[dict[str, Any]], state: RoomState, tally: Tally
+) -> dict[int, int]:
+    """A report of someone optional is left out, as MOTChallenge leaves out its distractors."""
+    found = [person for person in state.people if person.x is not None]
+    distance = floor_distance(
+        np.array([(p["x"], p["y"]) for p in people]), np.array([(p.x, p.y) for p in found])
+    )
+    excused = {j for i, j in best_pairs(distance) if people[i].get("optional")}
+    rows = [i for i, person in enumerate(people) if not person.get("optional")]
+    columns = [j for j in range(len(found)) if j not in excused]
+    matched = tracking.add(
+        [people[i]["id"] for i in rows], [found[j].id for j in columns], distance[rows][:, columns]
+    )
+    said = {person.id: person.posture for person in found}
+    for person in people:
+        if person["id"] in matched and person.get("posture", "unknown") != "unknown":
+            tally.update(
+                posture_frames=1, posture_right=int(said[matched[person["id"]]] == person["posture"])
+            )
+    return matched
+
+
+def _falls(landings: list[float], alarms: list[float], any_fall: bool) -> dict[str, int]:
+    """A fall is caught by one alarm in time. A second alarm, or a late one, is false."""
+    spare = list(alarms)
+    for landing in landings:
+        if timely := [t for t in spare if 0 <= t - landing <= ALARM_WITHIN_S]:
+            spare.remove(timely[0])
+    falls = max(len(landings), int(any_fall))
+    return {
+        "falls": falls,
+        "caught": len(alarms) - len(spare),
+        "false_alarms": len(spare),
+        "fall_free": int(not falls),
+    }
+
+
+def figures(tally: Tally) -> dict[str, float]:
+    """Only the figures that the truth allows."""
+    result: dict[str, float] = {}
+    if tally["falls"] or tally["fall_free"]:
+        result |= {
+            "falls": tally["falls"],
+            "falls_caught": tally["caught"],
+            "false_alarms": tally["false_alarms"],
+        }
+    for name, part, whole in (
+        ("lying_found_percent", "lying_said_lying", "lying_frames"),
+        ("lying_false_percent", "upright_said_lying", "upright_frames"),
+        ("posture_right_percent", "posture_right", "posture_frames"),
+        ("position_error_cm", "distance", "matches"),
+        ("camera_height_error_cm", "height_m", "poses"),
+    ):
+        if tally[whole]:
+            result[name] = 100 * tally[part] / tally[whole]
+    if tally["poses"]:
+        result["camera_pitch_error_deg"] = tally["pitch_deg"] / tally["poses"]
+    if tally["count_frames"]:
+        result |= {"count_frames": tally["count_frames"], "count_right": tally["count_right"]}
+    if "distinct_people" in tally:
+        result |= {"distinct_people": tally["distinct_people"], "ids": tally["ids"]}
+    if tally["truths"]:
+        result |= summarise(tally)
+    return {name: round(value, 2) for name, value in result.items()}

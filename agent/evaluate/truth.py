@@ -1,0 +1,44 @@
+"""Finds and checks a recording's truth file."""
+
+from pathlib import Path
+from typing import Any
+
+from agent.errors import InputError
+from agent.text import child, read_json
+
+TRUTH_VERSION = 1
+LIMIT_MB = 256
+
+
+def truth_path(recording: Path) -> Path:
+    return child(recording, "truth.json") if recording.is_dir() else recording.with_suffix(".truth.json")
+
+
+def read_truth(recording: Path) -> dict[str, Any]:
+    path = truth_path(recording)
+    truth = read_json(path, LIMIT_MB)
+    if truth.get("version", 1) != TRUTH_VERSION:
+        raise InputError(f"{path} has version {truth['version']!r}, which this Roomsight does not read")
+    shapes = {
+        "fall": lambda fall: isinstance(fall, bool),
+        "distinct_people": lambda people: isinstance(people, int),
+        "landings_s": _numbers,
+        "camera": lambda pose: set(pose) <= {"height_m", "pitch_deg", "roll_deg"} and _numbers(pose.values()),
+        "count": lambda frames: all(len(pair) == 2 and _numbers(pair) for pair in frames.values()),
+        "lying": lambda frames: _numbers(frames.values()),
+        "people": lambda frames: all(
+            _numbers((p["id"], p["x"], p["y"])) for seen in frames.values() for p in seen
+        ),
+    }
+    for key, is_right in shapes.items():
+        try:
+            right = key not in truth or is_right(truth[key])
+        except (AttributeError, KeyError, TypeError):
+            right = False
+        if not right:
+            raise InputError(f"{path}: '{key}' does not have the form that docs/replay.md gives")
+    return truth
+
+
+def _numbers(values: Any) -> bool:
+    return all(isinstance(value, int | float) for value in values)

@@ -1,0 +1,63 @@
+"""What a source hands to the pipeline: pictures, their time and their calibration."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from agent.errors import InputError
+
+MAX_PIXELS = 1920 * 1080  # the largest picture that a D4xx camera gives
+MIN_SIDE = 16
+
+
+@dataclass(frozen=True)
+class Intrinsics:
+    """A pinhole camera, in pixels."""
+
+    width: int
+    height: int
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+
+    def __post_init__(self) -> None:
+        check_size(self.width, self.height)
+        if not all(map(math.isfinite, (self.fx, self.fy, self.cx, self.cy))) or min(self.fx, self.fy) <= 0:
+            raise InputError(f"focal lengths must be positive numbers, not fx={self.fx:g} and fy={self.fy:g}")
+
+    @property
+    def pinhole(self) -> tuple[float, float, float, float]:
+        return float(self.fx), float(self.fy), float(self.cx), float(self.cy)
+
+    def rays(self) -> np.ndarray:
+        """For each pixel, the camera point at a depth of 1 m."""
+        rows, columns = np.mgrid[: self.height, : self.width]
+        return np.dstack([(columns - self.cx) / self.fx, (rows - self.cy) / self.fy, np.ones(rows.shape)])
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A point `p` of the depth camera lies at `rotation @ p + translation` for the colour camera."""
+
+    depth: Intrinsics
+    depth_scale: float = 0.001  # metres per unit
+    color: Intrinsics | None = None  # None: colour is registered to depth
+    rotation: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)  # row-major
+    translation: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One moment of one camera. It owns its arrays, so it can be kept."""
+
+    t: float  # seconds on any clock that does not run backwards
+    depth: np.ndarray  # uint16, 0 where there is no reading
+    color: np.ndarray | None  # uint8, blue-green-red
+    calibration: Calibration
+
+
+def check_size(width: int, height: int) -> None:
+    if min(width, height) < MIN_SIDE or width * height > MAX_PIXELS:
+        raise InputError(f"pictures of {width}x{height} are outside the limits of 16x16 to 1920x1080")

@@ -1,0 +1,1 @@
+"""Where room states go: MQTT, JSON lines and annotated video."""

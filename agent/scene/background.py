@@ -1,0 +1,93 @@
+"""What each depth pixel shows when nobody is there.
+
+A pixel has two layers. The far one is the room: the farthest surface seen for a while, or nothing where the
+camera gets no reading. The near one collects whatever keeps appearing in front of it, such as a flickering
+edge or a moved chair, and counts as background once it has been there for long enough.
+"""
+
+import numpy as np
+
+from agent.kernel import kernel
+
+SETTLE_S = 1.0  # the first readings, which are all taken to be the room
+MARGIN_M = 0.04  # the least that a person stands out from a surface
+MARGIN_PER_M2 = 0.004  # stereo error grows with the square of range
+SIGMAS = 3.5
+DRIFT_S = 20.0  # how slowly a surface's depth and noise are followed
+REVEAL_S = 0.3  # a farther reading that lasts this long is the room, uncovered
+ABSORB_S = 40.0  # time constant of the near layer's weight
+ESTABLISHED = 0.25  # the weight from which the near layer is background: about 12 s for a still thing
+PERMANENT = 0.98  # and from which it replaces the far layer
+
+FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT = range(6)
+
+
+class Background:
+    def __init__(self, height: int, width: int) -> None:
+        self.layers = np.zeros((height, width, 6), np.float32)
+        self.age_s = 0.0
+        self._foreground = np.zeros((height, width), np.uint8)
+
+    @property
+    def depth(self) -> np.ndarray:
+        """The empty room in metres, 0 where it is unknown."""
+        layers = self.layers
+        return np.where(layers[..., NEAR_WEIGHT] > 2 * ESTABLISHED, layers[..., NEAR], layers[..., FAR])
+
+    def update(self, depth: np.ndarray, dt: float, people: np.ndarray) -> np.ndarray:
+        """Marks the foreground, and learns from every pixel that is not on one of the `people`."""
+        _update(depth, dt, self.age_s, people, self.layers, self._foreground)
+        self.age_s += dt
+        return self._foreground
+
+
+@kernel
+def _update(
+    depth: np.ndarray, dt: float, age_s: float, people: np.ndarray, layers: np.ndarray, foreground: np.ndarray
+) -> None:
+    settling = age_s < SETTLE_S
+    drift = min(dt / DRIFT_S, 0.2)
+    absorb = min(dt / ABSORB_S, 0.1)
+    for row in range(depth.shape[0]):
+        for column in range(depth.shape[1]):
+            foreground[row, column] = 0
+            reading = depth[row, column]
+            if reading == 0:
+                continue  # a hole says nothing either way
+            pixel = layers[row, column]
+            if pixel[FAR] == 0 and settling and not people[row, column]:
+                pixel[FAR] = reading
+            far = pixel[FAR]
+            least = MARGIN_M + MARGIN_PER_M2 * reading * reading
+            margin = max(least, SIGMAS * np.sqrt(pixel[VARIANCE]))
+            if pixel[SAMPLES] < 8:
+                margin = max(margin, least * (3 - 0.25 * pixel[SAMPLES]))  # the noise is not known yet
+            gap = far - reading
+            if far > 0 and gap <= margin:
+                if gap < -margin:
+                    pixel[BEYOND_S] += min(dt, 0.6 * REVEAL_S)
+                    if pixel[BEYOND_S] >= REVEAL_S:
+                        pixel[FAR], pixel[VARIANCE], pixel[SAMPLES], pixel[BEYOND_S] = reading, 0, 1, 0
+                else:
+                    pixel[BEYOND_S] = 0
+                    if not people[row, column]:
+                        pixel[SAMPLES] = min(pixel[SAMPLES] + 1, 1000)
+                        rate = max(1 / pixel[SAMPLES], drift)
+                        pixel[FAR] -= rate * gap
+                        pixel[VARIANCE] += rate * (min(gap * gap, 4 * least * least) - pixel[VARIANCE])
+                pixel[NEAR_WEIGHT] *= 1 - absorb
+                continue
+            pixel[BEYOND_S] = 0
+            familiar = abs(reading - pixel[NEAR]) <= max(margin, 1.5 * least)
+            foreground[row, column] = not (familiar and pixel[NEAR_WEIGHT] >= ESTABLISHED)
+            if people[row, column]:
+                continue
+            if familiar:
+                pixel[NEAR] += 0.1 * (reading - pixel[NEAR])
+                pixel[NEAR_WEIGHT] += absorb * (1 - pixel[NEAR_WEIGHT])
+                if pixel[NEAR_WEIGHT] > PERMANENT:
+                    pixel[FAR], pixel[SAMPLES], pixel[NEAR_WEIGHT] = pixel[NEAR], 8, 0
+            else:
+                pixel[NEAR_WEIGHT] -= absorb
+                if pixel[NEAR_WEIGHT] <= 0:
+                    pixel[NEAR], pixel[NEAR_WEIGHT] = reading, absorb

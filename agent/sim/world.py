@@ -1,0 +1,104 @@
+"""A room, the people in it, and a camera that films them along with the truth."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agent.evaluate.truth import TRUTH_VERSION
+from agent.frame import Calibration, Frame, Intrinsics
+from agent.sim.actor import Actor
+from agent.sim.render import draw_boxes, draw_capsules
+from agent.sim.room import Room
+from agent.sim.sensor import Sensor
+from agent.sim.shapes import box_rows
+
+FIELD_OF_VIEW = 0.542  # focal length over width: 85 degrees, as a D435's depth
+
+
+@dataclass
+class World:
+    room: Room
+    actors: list[Actor]
+    seconds: float
+    seed: int
+    light: Callable[[float], float] = lambda t: 1.0
+
+
+class Film:
+    """A recording of a world."""
+
+    def __init__(
+        self, world: World, fps: float = 15.0, size: tuple[int, int] = (424, 240), color: bool = True
+    ) -> None:
+        self.world, self.fps, self._color = world, fps, color
+        width, height = size
+        focal = FIELD_OF_VIEW * width
+        self.lens = Intrinsics(width, height, focal, focal, (width - 1) / 2, (height - 1) / 2)
+        self._frames = max(1, round(world.seconds * fps))
+        self.length: int | None = self._frames
+        pose = world.room.pose
+        self._camera = (self.lens.rays() @ pose.rotation.T, self.lens.pinhole, pose.rotation, pose.origin)
+        self._empty = np.full((height, width), 99.0, np.float32), np.zeros((height, width, 3), np.float32)
+        draw_boxes(box_rows(world.room.walls + world.room.furniture), *self._camera, *self._empty)
+
+    def __iter__(self) -> Iterator[Frame]:
+        sensor = Sensor(self.lens, np.random.default_rng(self.world.seed))
+        calibration = Calibration(self.lens)
+        for number in range(self._frames):
+            t = number / self.fps
+            depth, color = self._empty[0].copy(), self._empty[1].copy()
+            for actor in self.world.actors:
+                if posed := actor.at(t):
+                    draw_capsules(posed[0], *self._camera, depth, color)
+            picture = sensor.color(color, self.world.light(t)) if self._color else None
+            yield Frame(t, sensor.depth(depth, self._empty[0]), picture, calibration)
+
+    def truth(self) -> dict[str, Any]:
+        """What `roomsight evaluate` scores against."""
+        pose = self.world.room.pose
+        people = {str(number): self.people_at(number / self.fps) for number in range(self._frames)}
+        landings = sorted(
+            round(t, 3) for actor in self.world.actors for t in actor.landings if t < self.world.seconds
+        )
+        return {
+            "version": TRUTH_VERSION,
+            "camera": {"height_m": pose.height_m, "pitch_deg": pose.pitch_deg, "roll_deg": pose.roll_deg},
+            "fall": bool(landings),
+            "landings_s": landings,
+            "count": {
+                number: [sum(not p["optional"] for p in seen), len(seen)] for number, seen in people.items()
+            },
+            "lying": {number: _lying_label(seen) for number, seen in people.items()},
+            "people": people,
+        }
+
+    def people_at(self, t: float) -> list[dict[str, Any]]:
+        """Whoever is in the room with half the body in the picture must be found, hidden or not.
+
+        Someone less in the picture, or seen through the door, may be found or not.
+        """
+        people = []
+        for actor in self.world.actors:
+            if not (posed := actor.at(t)):
+                continue
+            capsules, posture = posed
+            x, y, _ = (capsules[1, :3] + capsules[1, 3:6]) / 2
+            column, row, depth = self.world.room.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
+            framed = (column >= 0) & (column < self.lens.width) & (row >= 0) & (row < self.lens.height)
+            showing = (
+                depth[framed] < self._empty[0][row[framed].astype(int), column[framed].astype(int)] + 0.1
+            )
+            inside = self.world.room.holds(x, y)
+            if showing.any() or (inside and framed.any()):
+                top = (capsules[:, [2, 5]].max(axis=1) + capsules[:, 6]).max()
+                place = {"x": round(x, 3), "y": round(y, 3), "height": round(top, 3)}
+                optional = not (inside and framed.mean() >= 0.5)
+                people.append({"id": actor.number, **place, "posture": posture, "optional": optional})
+        return people
+
+
+def _lying_label(people: list[dict[str, Any]]) -> int:
+    postures = {person["posture"] for person in people}
+    return 1 if "lying" in postures else 0 if "unknown" in postures else -1

@@ -1,0 +1,30 @@
+"""Where frames come from."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Protocol
+
+from agent.errors import InputError
+from agent.frame import Frame
+from agent.sources.folder import FrameFolder
+from agent.sources.realsense_file import RealSenseFile
+
+
+class Recording(Protocol):
+    """Frames in order. Each iteration starts from the first."""
+
+    length: int | None  # None where counting would mean reading the whole file
+
+    def __iter__(self) -> Iterator[Frame]: ...
+
+
+def open_recording(path: str | os.PathLike[str]) -> Recording:
+    """Open a frame folder, or a RealSense `.bag` or `.db3` file. Raises `InputError` if it is unusable."""
+    path = Path(path)
+    try:
+        if not path.exists():
+            raise InputError(f"{path} does not exist")
+        return FrameFolder(path) if path.is_dir() else RealSenseFile(path)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

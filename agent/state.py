@@ -1,0 +1,76 @@
+"""What the pipeline says about the room after each frame."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from agent.pose import Pose
+
+Posture = Literal["standing", "sitting", "lying", "unknown"]
+EventType = Literal["enter", "leave", "posture", "fall", "fall_cleared", "long_lie"]
+
+
+@dataclass(frozen=True)
+class Person:
+    id: int
+    x: float | None
+    y: float | None
+    height: float | None
+    posture: Posture = "unknown"
+    on_floor: bool = False
+    moving: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "x": centimetres(self.x),
+            "y": centimetres(self.y),
+            "height": centimetres(self.height),
+            "posture": self.posture,
+            "on_floor": self.on_floor,
+            "moving": self.moving,
+            "zones": [],
+            "face": None,
+        }
+
+
+@dataclass(frozen=True)
+class Event:
+    event_type: EventType
+    person: int
+    x: float | None
+    y: float | None
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        place = {"x": centimetres(self.x), "y": centimetres(self.y)}
+        return {"event_type": self.event_type, "person": self.person, **place, **self.details}
+
+
+@dataclass(frozen=True)
+class RoomState:
+    frame: int
+    t: float
+    people: tuple[Person, ...]
+    events: tuple[Event, ...]
+    fall: bool  # the latched alarm
+    pose: Pose | None  # the camera's; None while the floor is unknown
+
+    @property
+    def count(self) -> int:
+        return len(self.people)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record of this frame, ready for JSON."""
+        return {
+            "frame": self.frame,
+            "t": round(self.t, 3),
+            "count": self.count,
+            "people": [person.to_dict() for person in self.people],
+            "events": [event.to_dict() for event in self.events],
+            "fall": self.fall,
+        }
+
+
+def centimetres(metres: float | None) -> float | None:
+    """Metres, to the nearest centimetre, and never a negative zero."""
+    return None if metres is None else round(float(metres), 2) + 0.0

@@ -1,0 +1,52 @@
+"""A constant-velocity Kalman filter. It carries the velocity, so that particles need only cover position."""
+
+import math
+
+ACCELERATION = 1.5  # m/s² per root second: people indoors turn and stop within a step or two
+FIRST_SPEED = 1.0  # m/s, the uncertainty of a newcomer's velocity
+COAST_S = 1.5  # an unseen person's velocity fades with this time constant
+
+
+class Motion:
+    """Both axes share one covariance."""
+
+    def __init__(self, x: float, y: float) -> None:
+        self.x, self.y = x, y
+        self.vx = self.vy = 0.0
+        self._pp, self._pv, self._vv = 0.1**2, 0.0, FIRST_SPEED**2
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.vx, self.vy)
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the position."""
+        return math.sqrt(self._pp)
+
+    def predict(self, dt: float) -> None:
+        self.x += self.vx * dt
+        self.y += self.vy * dt
+        noise = ACCELERATION**2 * dt
+        self._pp += dt * (2 * self._pv + dt * self._vv) + noise * dt * dt / 3
+        self._pv += dt * self._vv + noise * dt / 2
+        self._vv = min(self._vv + noise, 2 * FIRST_SPEED**2)
+
+    def correct(self, x: float, y: float, error: float) -> None:
+        total = self._pp + error**2
+        position_gain, velocity_gain = self._pp / total, self._pv / total
+        dx, dy = x - self.x, y - self.y
+        self.x += position_gain * dx
+        self.y += position_gain * dy
+        self.vx += velocity_gain * dx
+        self.vy += velocity_gain * dy
+        self._vv = max(self._vv - velocity_gain * self._pv, 0.01)
+        self._pv *= 1 - position_gain
+        self._pp *= 1 - position_gain
+
+    def coast(self, x: float, y: float, dt: float) -> None:
+        """Follow a guess at where an unseen person is, and learn nothing from it."""
+        self.x, self.y = x, y
+        fade = math.exp(-dt / COAST_S)
+        self.vx *= fade
+        self.vy *= fade

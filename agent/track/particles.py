@@ -1,0 +1,162 @@
+"""One person's particle filter, with partitioned sampling (Aalborg 7.3, 8.3 and 9).
+
+The first partition moves floor position and extent, and weighs them by the foreground. The second moves
+head height, and weighs it by the height map.
+"""
+
+import math
+
+import numpy as np
+
+from agent.body import Body, Voxels
+from agent.kernel import kernel
+from agent.view import CLEAR, View
+
+PARTICLES = 64
+X, Y, EXTENT, HEAD = range(4)
+WINDOW = 20  # cells each way from the person that the likelihood can read
+MIN_EXTENT, MAX_EXTENT = 2.0, 9.0  # half the side of the square, in cells
+BODY_ERROR_M = 0.06  # of a detection's centre
+TOP_ERROR_M = 0.03
+CLIMB_M_PER_S = 3.0  # a falling head
+SEEN_EMPTY = 0.02  # the weight left to a place where the camera sees that nobody is
+
+
+class Particles:
+    def __init__(self, body: Body, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self.states = np.tile([body.x, body.y, 4.0, body.top], (PARTICLES, 1))
+        self.x, self.y, self.head = body.x, body.y, body.top
+
+    def follow(
+        self, x: float, y: float, dt: float, voxels: Voxels, columns: np.ndarray, body: Body | None
+    ) -> None:
+        """First partition: towards the predicted (x, y), then onto the person's own voxel `columns`."""
+        noise = self._rng.standard_normal((PARTICLES, 4))
+        step = 0.04 + dt
+        if body:
+            # A detection far from the prediction is a turn or a fall, so the step stretches to reach it.
+            step = max(step, math.hypot(body.x - x, body.y - y))
+        guide = (body.x, body.y, BODY_ERROR_M) if body else (x, y, 1e3)
+        weights = _propose(self.states, noise, x - self.x, y - self.y, step, guide)
+        weights *= foreground_likelihood(
+            self.states, voxels.xy[columns], voxels.counts[columns], voxels.cell_m
+        )
+        self.x, self.y, _ = _resample(self.states, weights, self._rng.random())
+
+    def hide(self, x: float, y: float, dt: float, view: View, heights: tuple[float, float]) -> float:
+        """First partition for an unseen person: only places out of sight will do. Returns their share."""
+        noise = self._rng.standard_normal((PARTICLES, 4))
+        weights = _propose(self.states, noise, x - self.x, y - self.y, 0.25 * math.sqrt(dt), (x, y, 1e3))
+        probes = np.empty((2, PARTICLES, 3))
+        probes[..., :2] = self.states[:, :2]
+        probes[0, :, 2], probes[1, :, 2] = heights
+        exposed = (view.sight(probes.reshape(-1, 3)) == CLEAR).reshape(2, -1).any(axis=0)
+        self.x, self.y, _ = _resample(
+            self.states, weights * np.where(exposed, SEEN_EMPTY, 1.0), self._rng.random()
+        )
+        return 1.0 - float(exposed.mean())
+
+    def weigh_head(self, top: float, dt: float) -> None:
+        """Second partition."""
+        step = max(0.02 + 0.3 * CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))
+        weights = _propose_head(self.states, self._rng.standard_normal(PARTICLES), step, top)
+        self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
+
+
+@kernel
+def _propose(
+    states: np.ndarray,
+    noise: np.ndarray,
+    dx: float,
+    dy: float,
+    step: float,
+    guide: tuple[float, float, float],
+) -> np.ndarray:
+    """Draws from the product of a random walk and a Gaussian guide. Returns the importance weights."""
+    guide_x, guide_y, error = guide
+    total = step * step + error * error
+    pull, spread = step * step / total, step * error / np.sqrt(total)
+    weights = np.empty(len(states))
+    for index, state in enumerate(states):
+        off_x, off_y = guide_x - state[X] - dx, guide_y - state[Y] - dy
+        state[X] += dx + pull * off_x + spread * noise[index, 0]
+        state[Y] += dy + pull * off_y + spread * noise[index, 1]
+        state[EXTENT] = min(max(state[EXTENT] + 0.6 * noise[index, 2], MIN_EXTENT), MAX_EXTENT)
+        weights[index] = np.exp(-0.5 * (off_x * off_x + off_y * off_y) / total)
+    return weights
+
+
+@kernel
+def _propose_head(states: np.ndarray, noise: np.ndarray, step: float, top: float) -> np.ndarray:
+    total = step * step + TOP_ERROR_M**2
+    weights = np.empty(len(states))
+    for index, state in enumerate(states):
+        off = top - state[HEAD]
+        state[HEAD] += step * step / total * off + step * TOP_ERROR_M / np.sqrt(total) * noise[index]
+        weights[index] = np.exp(-0.5 * off * off / total)
+    return weights
+
+
+@kernel
+def foreground_likelihood(
+    states: np.ndarray, xy: np.ndarray, counts: np.ndarray, cell_m: float
+) -> np.ndarray:
+    """Equation 9.4, L = -F(a - 1)² sqrt(N(a + 1)) F'(a): dense inside the square, and empty just outside.
+
+    N counts voxels and F is their density. The column height h is the same for one person's particles,
+    so it cancels.
+    """
+    left, near = states[:, X].mean() - WINDOW * cell_m, states[:, Y].mean() - WINDOW * cell_m
+    if len(xy):  # line the window up with the voxel grid
+        left = xy[0, 0] - cell_m * (np.floor((xy[0, 0] - left) / cell_m) + 0.5)
+        near = xy[0, 1] - cell_m * (np.floor((xy[0, 1] - near) / cell_m) + 0.5)
+    side = 2 * WINDOW + 1
+    table = np.zeros((side + 1, side + 1))
+    for column in range(len(xy)):
+        ix, iy = (
+            int(np.floor((xy[column, 0] - left) / cell_m)),
+            int(np.floor((xy[column, 1] - near) / cell_m)),
+        )
+        if 0 <= ix < side and 0 <= iy < side:
+            table[iy + 1, ix + 1] += counts[column]
+    for iy in range(1, side + 1):
+        for ix in range(1, side + 1):
+            table[iy, ix] += table[iy - 1, ix] + table[iy, ix - 1] - table[iy - 1, ix - 1]
+    likelihood = np.empty(len(states))
+    for index, state in enumerate(states):
+        ix, iy = int(np.floor((state[X] - left) / cell_m)), int(np.floor((state[Y] - near) / cell_m))
+        extent = int(state[EXTENT] + 0.5)
+        outer = _square(table, ix, iy, extent + 1)
+        inner_density = _square(table, ix, iy, extent - 1) / (2 * extent - 1) ** 2
+        fall_off = max(inner_density - outer / (2 * extent + 3) ** 2, 0.0) / 2
+        likelihood[index] = inner_density**2 * np.sqrt(outer) * fall_off
+    # The floor keeps a sparse or hollow body, such as one lying down, from starving every particle.
+    return likelihood + 0.1 * likelihood.mean() + 1e-9
+
+
+@kernel
+def _square(table: np.ndarray, ix: int, iy: int, extent: int) -> float:
+    last = len(table) - 1
+    x0, x1 = min(max(ix - extent, 0), last), min(max(ix + extent + 1, 0), last)
+    y0, y1 = min(max(iy - extent, 0), last), min(max(iy + extent + 1, 0), last)
+    return table[y1, x1] - table[y0, x1] - table[y1, x0] + table[y0, x0]
+
+
+@kernel
+def _resample(states: np.ndarray, weights: np.ndarray, offset: float) -> tuple[float, float, float]:
+    """Systematic resampling in place. Returns the weighted mean of x, y and head height."""
+    weights = (weights + 1e-300) / (weights + 1e-300).sum()
+    old = states.copy()
+    x = y = head = 0.0
+    source, reached = 0, weights[0]
+    for index in range(len(states)):
+        x += weights[index] * old[index, X]
+        y += weights[index] * old[index, Y]
+        head += weights[index] * old[index, HEAD]
+        while reached < (index + offset) / len(states) and source < len(states) - 1:
+            source += 1
+            reached += weights[source]
+        for part in range(4):
+            states[index, part] = old[source, part]
+    return x, y, head

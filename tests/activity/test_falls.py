@@ -1,0 +1,97 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from agent import Config
+from agent.config import FallSettings
+from agent.sim import figure, scenarios
+from agent.sim.shapes import Box
+from agent.sim.world import Film
+from tests.stories import alarms, events, film, room_of, someone, watch
+
+
+@pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
+@pytest.mark.parametrize(("seed", "fps"), [(10, 4), (11, 15), (12, 30), (13, 8)])
+def test_a_fall_raises_one_alarm_three_seconds_after_landing(seed, fps, mount):
+    world = scenarios.fall(seed, mount)
+    states = watch(Film(world, fps, color=False))
+    ((_, t),) = events(states, "fall")
+    assert t - world.actors[0].landings[0] == pytest.approx(3, abs=0.5)
+    assert [(person.posture, person.on_floor) for person in states[-1].people] == [("lying", True)]
+
+
+@pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
+def test_bending_crouching_and_lying_down_on_purpose_are_not_falls(mount):
+    states = watch(Film(scenarios.daily(10, mount), 8, color=False))
+    assert alarms(states) == []
+    assert {(p.posture, p.on_floor) for state in states for p in state.people} >= {
+        ("standing", False),
+        ("sitting", False),
+        ("lying", False),
+        ("lying", True),
+    }
+
+
+def test_a_fall_off_a_seat_is_a_fall():
+    room = room_of()
+    assert alarms(watch(film(room, someone(room).sit(room.sofa).wait(2).fall(), after_s=5))) == ["fall"]
+
+
+def test_someone_who_gets_straight_up_raises_nothing():
+    room = room_of()
+    actor = (
+        someone(room).walk((0, 3.5)).fall().wait(0.8).take(figure.KNEEL, 0.8).take(figure.STAND, 0.8).wait(4)
+    )
+    assert alarms(watch(film(room, actor))) == []
+
+
+def test_the_wait_is_a_setting():
+    room = room_of()
+    actor = someone(room).walk((0, 3.5)).fall()
+    ((_, t),) = events(
+        watch(film(room, actor, after_s=9), Config(falls=FallSettings(confirm_after_s=7))), "fall"
+    )
+    assert t - actor.landings[0] == pytest.approx(7, abs=0.4)
+
+
+def test_a_slow_collapse_is_a_long_lie_which_clears_on_getting_up():
+    room = room_of()
+    actor = someone(room).walk((0, 3.5)).lie_down()
+    down_t = actor.last.t
+    states = watch(film(room, actor.wait(65).stand_up(), after_s=3, fps=5))
+    assert alarms(states) == ["long_lie", "fall_cleared"]
+    assert events(states, "long_lie")[0][1] - down_t == pytest.approx(60, abs=2)
+    assert [state.fall for state in states if state.t > down_t + 62][::40] == [True, False]
+
+
+def test_a_fall_that_ends_behind_furniture_is_a_fall():
+    room = room_of(0, "shelf")
+    room = replace(room, furniture=[Box(0, 2.6, 2.6, 0.5, 0.8)])
+    states = watch(film(room, someone(room).walk((-0.7, 3.3)).face(0).fall(), after_s=20))
+    assert alarms(states) == ["fall"]
+    assert [person.on_floor for person in states[-1].people] == [True]
+
+
+def test_a_fall_that_ends_mostly_below_the_picture_is_a_fall():
+    room = room_of(0)
+    assert alarms(watch(film(room, someone(room).walk((0, 2.1)).face(-math.pi / 2).fall(), after_s=5))) == [
+        "fall"
+    ]
+
+
+def test_neither_losing_sight_nor_a_visitor_clears_the_alarm():
+    room = room_of()
+    fallen = someone(room).walk((0, 3.5)).fall().wait(5).vanish()
+    visitor = someone(room, 2, fallen.last.t + 3).walk((0, 3)).wait(4)
+    states = watch(film(room, fallen, visitor))
+    assert alarms(states) == ["fall"]
+    assert states[-1].fall
+
+
+def test_posture_does_not_flicker_at_a_threshold():
+    room = room_of()
+    actor = someone(room).walk((0, 3))
+    for trunk in (50, 54) * 10:
+        actor.take(figure.Stance(trunk=trunk), 0.4)
+    assert len(events(watch(film(room, actor)), "posture")) <= 1

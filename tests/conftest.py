@@ -1,0 +1,19 @@
+import pytest
+
+from agent.sim import scenarios
+from agent.sim.world import Film
+from agent.sources.folder import write_folder
+from tests.broker import Mosquitto
+
+
+@pytest.fixture(scope="session")
+def fall_folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("recordings") / "a fall"
+    write_folder(path, Film(scenarios.fall(0), fps=8), 8)
+    return path
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Mosquitto(tmp_path / "broker") as running:
+        yield running

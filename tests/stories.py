@@ -1,0 +1,38 @@
+"""Stages simulated scenes and runs them through the whole pipeline."""
+
+import numpy as np
+
+from agent import Pipeline
+from agent.sim.actor import Actor
+from agent.sim.figure import Build
+from agent.sim.room import random_room
+from agent.sim.world import Film, World
+
+
+def room_of(seed=0, mount="wall"):
+    return random_room(np.random.default_rng(seed), mount)
+
+
+def someone(room, number=1, t=1.5, **build):
+    start, *way = room.way_in
+    return Actor(number, Build(**build), start, t).walk(*way, speed=1.2)
+
+
+def film(room, *actors, after_s=1.0, fps=10, color=False, **world):
+    seconds = max(actor.last.t for actor in actors) + after_s
+    return Film(World(room, list(actors), seconds, 0, **world), fps, color=color)
+
+
+def watch(frames, config=None):
+    pipeline = Pipeline(config)
+    return [pipeline.step(frame) for frame in frames]
+
+
+def events(states, *kinds):
+    return [
+        (event.event_type, state.t) for state in states for event in state.events if event.event_type in kinds
+    ]
+
+
+def alarms(states):
+    return [kind for kind, _ in events(states, "fall", "long_lie", "fall_cleared")]

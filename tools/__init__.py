@@ -1,0 +1,1 @@
+"""Training, evaluation and benchmarks. Nothing here is shipped in the wheel."""

@@ -1,0 +1,13 @@
+"""Finds the real recordings, and unpacks the packed ones once."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def unpacked(data: Path) -> Path:
+    """The folder that holds `urfall/` and `mot/` as frames. It lies in the user's cache and takes 1.4 GB."""
+    out = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "roomsight" / "recordings"
+    subprocess.run([sys.executable, data.parent / "tools/prepare.py", out, "--data", data], check=True)
+    return out
