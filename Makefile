@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint score
+.PHONY: demo test lint score ablation
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -17,8 +17,11 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 
 # DATA holds the real recordings; without it, only simulated ones are scored.
-score: .venv/dev-installed
+score: .venv/peers/installed
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)")
+
+ablation: .venv/dev-installed
+	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")
 
 $(BIN)/pip:
 	$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/system_packages.sh python3-venv
@@ -33,3 +36,8 @@ $(BIN)/pip:
 	$(BIN)/pip install -q -e '.[dev]'
 	-$(BIN)/pip install -q --no-deps --upgrade --target .venv/sdk-2.56 'pyrealsense2==2.56.5.*'
 	touch .venv/installed $@
+
+# The peers ask for the desktop build of OpenCV, which would overwrite the headless one, so they live apart.
+.venv/peers/installed: .venv/dev-installed
+	$(BIN)/pip install -q --upgrade --target .venv/peers trackers==2.6.1
+	touch $@

@@ -1,29 +1,45 @@
 """What detection hands to tracking, and tracking to activity."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+
+from agent.frame import Frame
+from agent.view import View
+
+Box = tuple[float, float, float, float]  # left, top, width and height in pixels
+USUAL_STATURE_M = 1.7
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A piece of foreground that may be one person. Lengths are in metres."""
+    """Something that may be one person. Lengths are in metres.
+
+    A box in a picture without depth is a body too. Its x and y are then its centre in pixels, `scale` says
+    how many of them make a metre, and `top` is such that a difference between two tops is in metres.
+    """
 
     x: float
     y: float
     top: float
-    level: float  # the mean height of its surface
-    bottom: float
-    length: float  # on the floor plan, along its longest direction
-    width: float
-    head_x: float
-    head_y: float
-    area_m2: float  # of visible surface
-    top_cut: bool  # its top meets the picture's edge or an occluder, so the person may be taller
-    edge_share: float  # how much of its outline is the picture's edge
-    points: np.ndarray  # indices into the view's points
-    likeness: float  # 0 to 1: how surely its size alone says "a person"
+    level: float = 0.0  # the mean height of its surface
+    bottom: float = 0.0
+    length: float = 0.0  # on the floor plan, along its longest direction
+    width: float = 0.0
+    head_x: float = 0.0
+    head_y: float = 0.0
+    area_m2: float = 0.0  # of visible surface
+    top_cut: bool = False  # its top meets the picture's edge or an occluder, so the person may be taller
+    edge_share: float = 0.0  # how much of its outline is the picture's edge
+    points: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # indices into the view's points
+    likeness: float = 1.0  # 0 to 1: how surely it is a person
+    scale: float = 1.0
+    box: Box | None = None
+
+    @property
+    def upright(self) -> bool:
+        return self.box is not None or (self.top > 0.7 and self.length < 0.45 * self.top + 0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +52,16 @@ class Voxels:
     tops: np.ndarray
     area_m2: np.ndarray
     owners: np.ndarray  # the index of the column's body, or -1
+
+
+@dataclass(frozen=True, eq=False)
+class Detections:
+    """One frame's bodies, and what they were found in. Without depth there is no view and no voxels."""
+
+    frame: Frame
+    bodies: list[Body]
+    view: View | None = None
+    voxels: Voxels | None = None
 
 
 class Contact(enum.Enum):
@@ -59,3 +85,5 @@ class Target:
     speed: float
     contact: Contact
     body: Body  # as last seen
+    merged_from: int | None = None  # the id that was published before the person was recognised
+    box: Box | None = None  # only without depth, and only while it can be trusted

@@ -43,6 +43,11 @@ class FallSettings(Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
+class IdentitySettings(Checked):
+    forget_after_s: float = field(default=300.0, metadata=within(0, 86_400))
+
+
+@dataclass(frozen=True, kw_only=True)
 class MqttSettings(Checked):
     people_per_s: float = field(default=2.0, metadata=within(0.01, 30))
 
@@ -54,6 +59,7 @@ class Config(Checked):
     room: RoomSettings = field(default_factory=RoomSettings)
     camera: CameraSettings = field(default_factory=CameraSettings)
     falls: FallSettings = field(default_factory=FallSettings)
+    identity: IdentitySettings = field(default_factory=IdentitySettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
 
     @classmethod

@@ -53,9 +53,18 @@ class Frame:
     """One moment of one camera. It owns its arrays, so it can be kept."""
 
     t: float  # seconds on any clock that does not run backwards
-    depth: np.ndarray  # uint16, 0 where there is no reading
+    depth: np.ndarray | None  # uint16, 0 where there is no reading
     color: np.ndarray | None  # uint8, blue-green-red
     calibration: Calibration
+    boxes: np.ndarray | None = None  # people found by another detector: left, top, width, height, confidence
+
+    @classmethod
+    def of_color(cls, t: float, color: np.ndarray) -> "Frame":
+        """A picture from an uncalibrated camera. Its lens gives the size, and is otherwise nominal."""
+        height, width = color.shape[:2]
+        return cls(
+            t, None, color, Calibration(Intrinsics(width, height, width, width, width / 2, height / 2))
+        )
 
 
 def check_size(width: int, height: int) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from agent.body import Box
 from agent.pose import Pose
 
 Posture = Literal["standing", "sitting", "lying", "unknown"]
@@ -18,6 +19,7 @@ class Person:
     posture: Posture = "unknown"
     on_floor: bool = False
     moving: bool = False
+    box: Box | None = None  # in the picture, for a camera without depth
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -54,6 +56,7 @@ class RoomState:
     events: tuple[Event, ...]
     fall: bool  # the latched alarm
     pose: Pose | None  # the camera's; None while the floor is unknown
+    feature_order: tuple[str, ...] = ()  # what the tracker trusts in this room, the best first
 
     @property
     def count(self) -> int:

@@ -54,6 +54,16 @@ class View:
             self.max_range_m,
         )
 
+    def color_pixels(self, xyz: np.ndarray) -> np.ndarray:
+        """Column, row and depth of room points in the colour picture."""
+        calibration, color = self.frame.calibration, self.frame.color
+        assert color is not None
+        rotation = self.pose.rotation @ np.reshape(calibration.rotation, (3, 3)).T
+        lens = calibration.color or calibration.depth
+        pixels = Pose(rotation, self.pose.origin - rotation @ calibration.translation).project(xyz, lens)
+        pixels[:, :2] *= color.shape[1] / lens.width  # registered colour may have a size of its own
+        return pixels
+
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
         cells = plan_cells(xy, self.pose)
         return self.furniture[cells[:, 1], cells[:, 0]]

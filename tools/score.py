@@ -11,13 +11,17 @@ from functools import partial
 from pathlib import Path
 
 from agent import open_recording
-from agent.evaluate.score import Tally, figures, run, score
+from agent.evaluate.score import Tally, boxes_of, figures, run, score, score_boxes
 from agent.evaluate.truth import read_truth
 from agent.sim import scenarios
 from agent.sim.world import Film, World
+from agent.sources.mot import WithBoxes, read_boxes
 from agent.sources.sdk import write_sdk_recording
 from tools.data import unpacked
+from tools.peers import PEERS, peer_on_given_boxes
 
+SCENES = range(100, 120)  # seeds that nothing was tuned on
+DARK = 0.02
 Job = Callable[[], Tally]
 
 
@@ -26,7 +30,7 @@ def recorded(path: Path, every: int = 1, color: bool = True, start: int = 0) -> 
 
 
 def simulated(scenario: Callable[[int], World], seed: int) -> Tally:
-    film = Film(scenario(seed), fps=10)
+    film = Film(scenario(seed), fps=8)
     return score(run(film), film.truth())
 
 
@@ -37,13 +41,27 @@ def through_sdk(path: Path, fps: float) -> Tally:
     return Counter({"=different_records": abs(len(ours) - len(theirs)) + sum(map(dict.__ne__, ours, theirs))})
 
 
+def on_given_boxes(path: Path) -> Tally:
+    recording = open_recording(path)
+    states = run(WithBoxes(recording, recording.length, path / "det/det.txt"))
+    return score_boxes(boxes_of(states), read_boxes(path / "gt/gt.txt"))
+
+
 def records(path: Path) -> Tally:
     return Counter({"=records": len(list(run(open_recording(path))))})
 
 
 def real_jobs(data: Path) -> dict[str, list[Job]]:
-    clips = sorted((unpacked(data) / "urfall").iterdir())
-    return {
+    frames = unpacked(data)
+    clips = sorted((frames / "urfall").iterdir())
+    boxes: dict[str, list[Job]] = {}
+    for sequence in sorted((frames / "mot").iterdir()):
+        boxes[f"{sequence.name}, given boxes"] = [partial(on_given_boxes, sequence)]
+        boxes |= {
+            f"{sequence.name}, given boxes, {peer}": [partial(peer_on_given_boxes, peer, sequence)]
+            for peer in PEERS
+        }
+    return boxes | {
         "urfall": [partial(recorded, clip) for clip in clips],
         "urfall, every second frame": [partial(recorded, clip, every=2) for clip in clips],
         "urfall, no colour": [partial(recorded, clip, color=False) for clip in clips],
@@ -56,7 +74,13 @@ def real_jobs(data: Path) -> dict[str, list[Job]]:
 
 
 def simulated_jobs() -> dict[str, list[Job]]:
-    return {"simulated, five people": [partial(simulated, scenarios.crowd, seed) for seed in range(100, 105)]}
+    return {
+        "simulated, five people": [partial(simulated, scenarios.crowd, seed) for seed in range(100, 105)],
+        "simulated returns, lit": [partial(simulated, scenarios.reunion, seed) for seed in SCENES],
+        "simulated returns, dark": [
+            partial(simulated, partial(scenarios.reunion, light=DARK), seed) for seed in SCENES
+        ],
+    }
 
 
 def shortfalls(measured: dict[str, float], limits: dict[str, list[float]]) -> list[str]:
@@ -85,9 +109,10 @@ def main() -> int:
                 total.update(future.result())
             # A sum whose name starts with "=" is a figure as it stands.
             measured = figures(total) | {key[1:]: value for key, value in total.items() if key[0] == "="}
-            problems = shortfalls(measured, floors[name])
+            problems = shortfalls(measured, floors.get(name, {}))
+            status = "FAIL" if problems else "ok  " if name in floors else "    "
             shown = ", ".join(f"{key} {value:g}" for key, value in measured.items())
-            print(f"{'FAIL' if problems else 'ok  '} {name}: {shown}", *problems, sep="\n     ", flush=True)
+            print(f"{status} {name}: {shown}", *problems, sep="\n     ", flush=True)
             failed |= bool(problems)
     return int(failed)
 

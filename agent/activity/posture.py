@@ -5,11 +5,10 @@ Thresholds are for someone 1.7 m tall, and scale with the stature learned while 
 
 import numpy as np
 
-from agent.body import Contact, Target
+from agent.body import USUAL_STATURE_M, Contact, Target
 from agent.state import Posture
 from agent.view import View
 
-USUAL_STATURE_M = 1.7
 SMALL_ADULT = 0.85  # of that; adults of any height sit on the same chairs and lie equally flat
 STANDING_FROM_M, STANDING_UNTIL_M = 1.45, 1.36  # a tall person on a dining chair reaches 1.4
 FLAT_FROM, FLAT_UNTIL = 1.9, 1.5  # length over thickness; sitting with the legs out gives 1.2
@@ -85,8 +84,12 @@ class PostureReader:
 
     def _learn_stature(self, target: Target, dt: float) -> None:
         body = target.body
-        upright = body.length < 0.45 * body.top + 0.1 and body.top > 0.7 and not body.top_cut
-        if not upright or target.speed < WALKING_M_PER_S or abs(body.top - target.height) > 0.05:
+        if (
+            not body.upright
+            or body.top_cut
+            or target.speed < WALKING_M_PER_S
+            or abs(body.top - target.height) > 0.05
+        ):
             return
         self._walked_s += dt
         # Once someone has been seen tall, a stoop must not shrink them.

@@ -6,10 +6,12 @@ from collections import Counter
 from pathlib import Path
 
 from agent.cli.options import add_config, between, config_of
+from agent.config import Config
 from agent.errors import InputError
 from agent.evaluate import score
 from agent.evaluate.truth import read_truth, truth_path
 from agent.sources import open_recording
+from agent.sources.mot import WithBoxes, read_boxes
 
 PHRASES = (
     "falls {falls_caught} of {falls}, false alarms {false_alarms}",
@@ -19,6 +21,8 @@ PHRASES = (
     "count right on {count_right} of {count_frames} frames",
     "{ids} ids for {distinct_people} people",
     "MOTA {mota:.1f}, IDF1 {idf1:.1f}, {switches} switches",
+    "{recognised} of {returns} who returned got their id back",
+    "{inherited} of {strangers} strangers inherited an id",
     "position error {position_error_cm:.1f} cm",
     "camera error {camera_height_error_cm:.1f} cm and {camera_pitch_error_deg:.1f} degrees",
 )
@@ -34,19 +38,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-color", action="store_true", help="use depth only")
     parser.add_argument("--json", action="store_true", help="print one JSON line a recording, then the total")
+    boxes = parser.add_mutually_exclusive_group()
+    boxes.add_argument("--detections", type=Path, metavar="FILE", help="track these MOTChallenge boxes")
+    boxes.add_argument(
+        "--results", type=Path, metavar="FILE", help="score any tracker's MOTChallenge results"
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     config = config_of(options)
     total: score.Tally = Counter()
     for path in [found for given in options.paths for found in _recordings(given)]:
-        recording = open_recording(path)
-        tally = score.score(
-            score.run(recording, config, options.every, not options.no_color), read_truth(path)
-        )
+        tally = _score(path, config, options)
         total.update(tally)
         _print(path.name, tally, options.json)
     _print("total", total, options.json)
+
+
+def _score(path: Path, config: Config, options: argparse.Namespace) -> score.Tally:
+    if options.results:
+        return score.score_boxes(read_boxes(options.results), read_boxes(truth_path(path)))
+    recording = open_recording(path)
+    if options.detections:
+        recording = WithBoxes(recording, recording.length, options.detections)
+    states = score.run(recording, config, options.every, not options.no_color)
+    if truth_path(path).suffix.lower() == ".json":
+        return score.score(states, read_truth(path))
+    truths = {
+        frame: rows
+        for frame, rows in read_boxes(truth_path(path)).items()
+        if (frame - 1) % options.every == 0
+    }
+    return score.score_boxes(score.boxes_of(states), truths)
 
 
 def describe(figures: dict[str, float]) -> str:

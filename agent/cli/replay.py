@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from itertools import chain
 from pathlib import Path
+from typing import TextIO
 
 from tqdm import tqdm
 
@@ -15,10 +16,12 @@ from agent.cli.options import add_config, check_outputs, config_of
 from agent.config import Config, RoomSettings
 from agent.frame import Frame
 from agent.pipeline import Pipeline
+from agent.publish.mot import mot_lines
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
 from agent.publish.video import VideoWriter
 from agent.sources import open_recording
+from agent.sources.mot import WithBoxes
 from agent.sources.pace import in_real_time
 from agent.state import RoomState
 
@@ -40,13 +43,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mqtt", metavar="mqtt://HOST:PORT", help="publish to this broker")
     parser.add_argument("--realtime", action="store_true", help="play at the recorded speed")
     parser.add_argument("--video", type=Path, metavar="FILE", help="write the picture beside a floor plan")
+    parser.add_argument(
+        "--detections", type=Path, metavar="FILE", help="track these MOTChallenge boxes, not depth"
+    )
+    parser.add_argument(
+        "--mot", type=Path, metavar="FILE", help="write MOTChallenge results; - is standard output"
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     config = config_of(options)
     RoomSettings(name=options.room)
     recording = open_recording(options.path)
-    check_outputs([options.jsonl, options.video], [options.path, options.config])
+    if options.detections:
+        recording = WithBoxes(recording, recording.length, options.detections)
+    check_outputs(
+        [options.jsonl, options.video, options.mot], [options.path, options.config, options.detections]
+    )
     remaining = iter(recording)
     frames = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
     pipeline, summary = Pipeline(config), Summary()
@@ -79,13 +92,16 @@ def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> l
         publisher = stack.enter_context(closing(MqttPublisher(options.mqtt, options.room, config.mqtt)))
         outputs.append(lambda _, state: publisher.publish(state))
     if options.jsonl:
-        lines = (
-            sys.stdout
-            if str(options.jsonl) == "-"
-            else stack.enter_context(options.jsonl.open("w", encoding="utf-8"))
-        )
+        lines = _text_output(options.jsonl, stack)
         outputs.append(lambda _, state: print(to_json(state.to_dict()), file=lines, flush=options.realtime))
+    if options.mot:
+        results = _text_output(options.mot, stack)
+        outputs.append(lambda frame, state: results.write(mot_lines(frame, state)))
     return outputs
+
+
+def _text_output(path: Path, stack: ExitStack) -> TextIO:
+    return sys.stdout if str(path) == "-" else stack.enter_context(path.open("w", encoding="utf-8"))
 
 
 class Summary:
@@ -108,7 +124,7 @@ class Summary:
 
     def text(self, path: Path) -> str:
         last, pose = self._last, self._last.pose
-        camera = "no floor found, so no positions, posture or falls"
+        camera = "no floor or no depth, so no positions, posture or falls"
         if pose:
             camera = (
                 f"{pose.height_m:.2f} m high, pitch {pose.pitch_deg:.0f}, roll {pose.roll_deg:.0f} degrees"
@@ -118,6 +134,7 @@ class Summary:
             f"{path}: {last.frame + 1} frames, {last.t:.1f} s, replayed in {took_s:.1f} s",
             f"  camera  {camera}",
             f"  people  {len(self._ids)} seen, at most {self._most} at once, {last.count} at the end",
+            f"  trusts  {', '.join(last.feature_order)}",
             f"  events  {', '.join(f'{count} {kind}' for kind, count in self._events.items()) or 'none'}",
             f"  falls   {self._events['fall']}" + "; the alarm is still on" * last.fall,
         ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.body import Body, Voxels
+from agent.body import Body, Detections, Voxels
 from agent.detect.join import join_pieces
 from agent.detect.measure import cuts, measure
 from agent.detect.split import split_by_heads
@@ -16,7 +16,7 @@ class Detector:
     def __init__(self) -> None:
         self._grid = VoxelGrid()
 
-    def detect(self, view: View) -> tuple[list[Body], Voxels]:
+    def detect(self, view: View) -> Detections:
         grid = self._grid
         xyz, area = undo_viewpoint(view.points.xyz, view.points.area_m2, view.pose.origin)
         grid.fill(xyz, area, view.pose.origin)
@@ -28,7 +28,9 @@ class Detector:
             bodies = [
                 _body(view, xyz, area, np.flatnonzero(owner_of_point == n)) for n in range(owners.max() + 1)
             ]
-        return bodies, Voxels(CELL_M, grid.xy, grid.counts, grid.tops, grid.area_m2, owners)
+        return Detections(
+            view.frame, bodies, view, Voxels(CELL_M, grid.xy, grid.counts, grid.tops, grid.area_m2, owners)
+        )
 
 
 def _body(view: View, xyz: np.ndarray, areas: np.ndarray, points: np.ndarray) -> Body:

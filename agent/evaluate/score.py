@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from agent.config import Config
-from agent.evaluate.clear_mot import ClearMot, best_pairs, floor_distance, summarise
+from agent.evaluate.clear_mot import ClearMot, best_pairs, box_distance, floor_distance, summarise
+from agent.evaluate.returns import Returns
 from agent.frame import Frame
 from agent.pipeline import Pipeline
 from agent.state import RoomState
@@ -29,7 +30,7 @@ def run(
 
 def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any]) -> Tally:
     tally: Tally = Counter()
-    tracking, alarms, ids = ClearMot(), [], set()
+    tracking, returns, alarms, ids = ClearMot(), Returns(), [], set()
     landings, state = list(truth.get("landings_s", [])), None
     for number, t, state in states:
         alarms += [t for event in state.events if event.event_type == "fall"]
@@ -44,7 +45,10 @@ def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any])
         if label == 1 and truth.get("fall") and not landings:
             landings.append(t)
         if "people" in truth:
-            match_people(tracking, truth["people"].get(str(number), []), state, tally)
+            people = truth["people"].get(str(number), [])
+            required = [person["id"] for person in people if not person.get("optional")]
+            returns.add(t, required, match_people(tracking, people, state, tally))
+    tally.update(returns.counts())
     tally.update(tracking.counts())
     if "fall" in truth:
         tally.update(_falls(landings, alarms, truth["fall"]))
@@ -110,7 +114,7 @@ def figures(tally: Tally) -> dict[str, float]:
         ("position_error_cm", "distance", "matches"),
         ("camera_height_error_cm", "height_m", "poses"),
     ):
-        if tally[whole]:
+        if tally[whole] and part in tally:
             result[name] = 100 * tally[part] / tally[whole]
     if tally["poses"]:
         result["camera_pitch_error_deg"] = tally["pitch_deg"] / tally["poses"]
@@ -118,6 +122,28 @@ def figures(tally: Tally) -> dict[str, float]:
         result |= {"count_frames": tally["count_frames"], "count_right": tally["count_right"]}
     if "distinct_people" in tally:
         result |= {"distinct_people": tally["distinct_people"], "ids": tally["ids"]}
+    for whole, part in (("returns", "recognised"), ("strangers", "inherited")):
+        if tally[whole]:
+            result |= {whole: tally[whole], part: tally[part]}
     if tally["truths"]:
         result |= summarise(tally)
     return {name: round(value, 2) for name, value in result.items()}
+
+
+def score_boxes(tracks: dict[int, np.ndarray], truths: dict[int, np.ndarray]) -> Tally:
+    """Both as `read_boxes` gives them. A true box with confidence 0 is one that MOTChallenge leaves out."""
+    tracking, nothing = ClearMot(), np.zeros((0, 6))
+    for frame in sorted(tracks.keys() | truths.keys()):
+        true, found = truths.get(frame, nothing), tracks.get(frame, nothing)
+        true = true[true[:, 5] != 0]
+        tracking.add(true[:, 0].tolist(), found[:, 0].tolist(), box_distance(true[:, 1:5], found[:, 1:5]))
+    tally: Tally = Counter()
+    tally.update({name: value for name, value in tracking.counts().items() if name != "distance"})
+    return tally
+
+
+def boxes_of(states: Iterable[tuple[int, float, RoomState]]) -> dict[int, np.ndarray]:
+    return {
+        number + 1: np.array([(p.id, *p.box, 1) for p in state.people if p.box]).reshape(-1, 6)
+        for number, _, state in states
+    }

@@ -11,7 +11,10 @@ LIMIT_MB = 256
 
 
 def truth_path(recording: Path) -> Path:
-    return child(recording, "truth.json") if recording.is_dir() else recording.with_suffix(".truth.json")
+    if not recording.is_dir():
+        return recording.with_suffix(".truth.json")
+    boxes = child(child(recording, "gt"), "gt.txt")
+    return boxes if boxes.exists() else child(recording, "truth.json")
 
 
 def read_truth(recording: Path) -> dict[str, Any]:

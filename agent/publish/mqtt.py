@@ -74,7 +74,18 @@ class MqttPublisher:
             return []
         fps = round((state.frame - last[1]) / (state.t - last[0]), 1) if last else None
         self._last_health = state.t, state.frame, floor
-        return [Message("health", to_json({"camera": "ok" if floor else "no_floor", "fps": fps}))]
+        return [
+            Message(
+                "health",
+                to_json(
+                    {
+                        "camera": "ok" if floor else "no_floor",
+                        "fps": fps,
+                        "feature_order": state.feature_order,
+                    }
+                ),
+            )
+        ]
 
     def _on_connect(
         self, client: paho.Client, userdata: Any, flags: Any, reason: Any, properties: Any

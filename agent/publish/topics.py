@@ -64,6 +64,6 @@ def _differ(sent: tuple[Person, ...] | None, people: tuple[Person, ...]) -> bool
         steps = (
             abs((a or 0) - (b or 0)) for a, b in ((old.x, new.x), (old.y, new.y), (old.height, new.height))
         )
-        if max(steps) > MOVED_M or replace(old, x=new.x, y=new.y, height=new.height) != new:
+        if max(steps) > MOVED_M or replace(old, x=new.x, y=new.y, height=new.height, box=new.box) != new:
             return True
     return False

@@ -80,15 +80,21 @@ class Drawing:
 
     def _picture(self, frame: Frame, state: RoomState) -> np.ndarray:
         calibration, lens = frame.calibration, frame.calibration.depth
-        if frame.color is not None and frame.color[::16, ::16].mean() > DARK_LEVEL:
+        if frame.color is not None and (frame.depth is None or frame.color[::16, ::16].mean() > DARK_LEVEL):
             picture, lens = frame.color, calibration.color or lens
         else:
+            assert frame.depth is not None
             nearness = np.clip(255 - frame.depth * (calibration.depth_scale * 36), 20, 255) * (
                 frame.depth > 0
             )
             picture = cv2.applyColorMap(nearness.astype(np.uint8), cv2.COLORMAP_BONE)
         self._width = self._width or 2 * round(SIDE * lens.width / lens.height / 2)
         picture = cv2.resize(picture, (self._width, SIDE))
+        for person in state.people:
+            if person.box:
+                box = (np.array(person.box) * SIDE / lens.height).astype(int).tolist()
+                cv2.rectangle(picture, box, _color(person), 2)
+                _label(picture, str(person.id), (box[0], box[1] - 4), _color(person))
         for person in state.people if state.pose else ():
             assert state.pose
             ends = np.array([(person.x, person.y, person.height), (person.x, person.y, 0.0)])
@@ -103,7 +109,7 @@ class Drawing:
     def _floor_plan(self, state: RoomState) -> np.ndarray:
         plan = self._plan.copy()
         if not state.pose:
-            _label(plan, "no floor found", (SIDE // 2 - 60, SIDE // 2), WHITE)
+            _label(plan, "no floor in view", (SIDE // 2 - 60, SIDE // 2), WHITE)
             return plan
         for person in (person for past in self._trail for person in past.people if person.x is not None):
             cv2.circle(plan, self._pixel(person), 1, _color(person), -1)
@@ -122,6 +128,7 @@ class Drawing:
 
     def _survey(self, frame: Frame, pose: Pose) -> None:
         """Draws the room from above: floor dark, furniture lighter, and a line for each metre."""
+        assert frame.depth is not None
         self._pose = pose
         metres = frame.depth * frame.calibration.depth_scale
         xyz = pose.back_project(metres, frame.calibration.depth)[(metres > 0) & (metres < 8)]

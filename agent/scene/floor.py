@@ -35,11 +35,6 @@ class Plane:
         return points @ self.up + self.distance_m
 
 
-def find_floor(depth: np.ndarray, lens: Intrinsics) -> Pose | None:
-    candidates = floor_candidates(depth, lens)
-    return candidates[0] if candidates else None
-
-
 def floor_candidates(depth: np.ndarray, lens: Intrinsics) -> list[Pose]:
     """Every plane that could be the floor, the likeliest first."""
     points, normals = _oriented_points(depth, lens)

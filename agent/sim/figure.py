@@ -1,10 +1,11 @@
 """An articulated person: joint angles in, capsules out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from agent.kernel import kernel
 from agent.sim.shapes import CAPSULE_FIELDS, Color
 
 
@@ -32,6 +33,26 @@ SIT_ON_FLOOR = Stance(-12, 95, 100, 88, 80, -10, -10, 30)
 ON_BACK = Stance(-90, 90, 100, 90, 80, 90, 90, 90)
 ON_FRONT = Stance(90, -88, -88, -90, -90, 100, -85, 90)
 ON_SIDE = Stance(10, 35, 45, -15, -20, 30, 50, 90, 88)
+
+# For both ends of each part, in metres from the hips: up the trunk, ahead of it and out from it.
+SKELETON = np.array(
+    [
+        [(0.68, 0, 0), (0.73, 0, 0)],  # head
+        [(0.05, 0.02, 0), (0.43, 0.02, 0)],  # chest
+        [(0.72, -0.02, 0), (0.74, -0.02, 0)],  # hair
+        [(0.5, 0, 0), (0.65, 0, 0)],  # neck
+        [(0.03, 0, 0.07), (0.44, 0, 0.08)],  # flank; this and the rest come once for each side
+        [(0.48, 0, 0.19), (0.48, 0, 0.22)],  # upper arm
+        [(0.48, 0, 0.22), (0.48, 0, 0.22)],  # forearm
+        [(0, 0, 0.09), (0, 0, 0.09)],  # thigh
+        [(0, 0, 0.09), (0, 0, 0.09)],  # shin
+    ]
+)
+# And how far along the thigh, shin, upper arm and forearm.
+LIMBS = np.zeros((len(SKELETON), 2, 4))
+LIMBS[5, 1, 2] = LIMBS[6, :, 2] = 0.29
+LIMBS[6, 1, 3] = 0.33
+LIMBS[7, 1, 0] = LIMBS[8, :, 0] = LIMBS[8, 1, 1] = 0.43
 
 
 @dataclass(frozen=True)
@@ -66,6 +87,17 @@ def random_build(rng: np.random.Generator) -> Build:
     )
 
 
+def dressed_like(build: Build, other: Build, rng: np.random.Generator) -> Build:
+    """The same clothes, to within a wash or two, on one's own body."""
+
+    def faded(color: Color) -> Color:
+        blue, green, red = np.multiply(color, rng.uniform(0.92, 1.08, 3))
+        return blue, green, red
+
+    clothes = replace(other, shirt=faded(other.shirt), trousers=faded(other.trousers))
+    return replace(clothes, stature_m=build.stature_m, girth=build.girth, skin=build.skin, hair=build.hair)
+
+
 class Figure:
     """Capsule 0 is the head. The ends of capsule 1 are the hips' and the shoulders' middles."""
 
@@ -85,37 +117,58 @@ class Figure:
         self, angles: np.ndarray, x: float, y: float, heading: float, support_m: float
     ) -> np.ndarray:
         """The hips are above (x, y), and the lowest part rests at `support_m`."""
-        trunk, *limbs, roll = np.radians(angles)
-        up, ahead = np.array([np.sin(trunk), 0, np.cos(trunk)]), np.array([np.cos(trunk), 0, -np.sin(trunk)])
-        down = np.column_stack([np.sin(limbs), np.zeros(7), -np.cos(limbs)])
-        chest, hair = 0.02 * ahead, -0.02 * ahead
-        ends = [
-            0.68 * up,
-            0.73 * up,
-            0.05 * up + chest,
-            0.43 * up + chest,
-            0.72 * up + hair,
-            0.74 * up + hair,
-        ]
-        ends += [0.5 * up, 0.65 * up]
-        for side, sign in enumerate((1, -1)):
-            out = np.array([0, sign * self._girth, 0])
-            shoulder, hip = 0.48 * up + 0.19 * out, 0.09 * out
-            elbow, knee = shoulder + 0.29 * down[4 + side] + 0.03 * out, hip + 0.43 * down[side]
-            ends += [
-                0.03 * up + 0.07 * out,
-                0.44 * up + 0.08 * out,
-                shoulder,
-                elbow,
-                elbow,
-                elbow + 0.33 * down[6],
-            ]
-            ends += [hip, knee, knee, knee + 0.43 * down[2 + side]]
-        cos, sin, cos_roll, sin_roll = np.cos(heading), np.sin(heading), np.cos(roll), np.sin(roll)
-        turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-        turn = turn @ np.array([[1, 0, 0], [0, cos_roll, -sin_roll], [0, sin_roll, cos_roll]])
-        points = (self._scale * np.array(ends) @ turn.T).reshape(-1, 2, 3)
-        points += (x, y, support_m - (points[..., 2].min(axis=1) - self._looks[:, 0]).min())
-        capsules = np.empty((len(points), CAPSULE_FIELDS))
-        capsules[:, :6], capsules[:, 6:] = points.reshape(-1, 6), self._looks
+        capsules = np.empty((len(self._looks), CAPSULE_FIELDS))
+        capsules[:, 6:] = self._looks
+        _pose(
+            np.radians(angles),
+            self._scale,
+            self._girth,
+            (float(x), float(y), float(heading), float(support_m)),
+            capsules,
+        )
         return capsules
+
+
+@kernel
+def _pose(
+    angles: np.ndarray,
+    scale: float,
+    girth: float,
+    place: tuple[float, float, float, float],
+    capsules: np.ndarray,
+) -> None:
+    ends = np.zeros((len(capsules), 2, 3))  # forwards, to the left and up from the hips
+    sin, cos = np.sin(angles[0]), np.cos(angles[0])
+    for part in range(len(capsules)):
+        side, row = (0, part) if part < 4 else ((part - 4) // 5, 4 + (part - 4) % 5)
+        for end in range(2):
+            up, ahead, out = SKELETON[row, end]
+            forwards, upwards = up * sin + ahead * cos, up * cos - ahead * sin
+            for limb, angle in enumerate((1 + side, 3 + side, 5 + side, 7)):
+                forwards += LIMBS[row, end, limb] * np.sin(angles[angle])
+                upwards -= LIMBS[row, end, limb] * np.cos(angles[angle])
+            ends[part, end, 0], ends[part, end, 1], ends[part, end, 2] = (
+                forwards,
+                out * girth * (1 - 2 * side),
+                upwards,
+            )
+    x, y, heading, support = place
+    lowest = np.inf
+    for part, capsule in enumerate(capsules):
+        for end in range(2):
+            forwards, left, upwards = (
+                scale * ends[part, end, 0],
+                scale * ends[part, end, 1],
+                scale * ends[part, end, 2],
+            )
+            left, upwards = (
+                left * np.cos(angles[8]) - upwards * np.sin(angles[8]),
+                left * np.sin(angles[8]) + upwards * np.cos(angles[8]),
+            )
+            capsule[3 * end] = x + forwards * np.cos(heading) - left * np.sin(heading)
+            capsule[3 * end + 1] = y + forwards * np.sin(heading) + left * np.cos(heading)
+            capsule[3 * end + 2] = upwards
+            lowest = min(lowest, upwards - capsule[6])
+    for capsule in capsules:
+        capsule[2] += support - lowest
+        capsule[5] += support - lowest

@@ -8,7 +8,7 @@ import numpy as np
 from agent.sim import figure
 from agent.sim.actor import Actor, FallKind
 from agent.sim.crowd import Visit, mingle
-from agent.sim.figure import random_build
+from agent.sim.figure import dressed_like, random_build
 from agent.sim.room import Mount, Room, random_room
 from agent.sim.world import World
 
@@ -68,4 +68,35 @@ def crowd(seed: int, people: int = 5, seconds: float = 60.0) -> World:
     return World(room, actors, seconds, seed)
 
 
-SCENARIOS: dict[str, Callable[[int], World]] = {"demo": demo, "fall": fall, "daily": daily, "crowd": crowd}
+def reunion(seed: int, light: float = 1.0) -> World:
+    """Five or six people, two of them dressed alike. Some step out and return, and others come late."""
+    rng = np.random.default_rng(seed)
+    room = random_room(rng)
+    builds = [random_build(rng) for _ in range(rng.integers(5, 7))]
+    one, twin = rng.choice(len(builds), 2, replace=False)
+    builds[twin] = dressed_like(builds[twin], builds[one], rng)
+    visits = []
+    for number, build in enumerate(builds):
+        actor, speed = Actor(number + 1, build, room.way_in[0]).vanish(), rng.uniform(0.7, 1.3)
+        if number < 2:
+            leave_t = rng.uniform(18, 30)
+            visits += [
+                Visit(actor, 1.5, leave_t, speed),
+                Visit(actor, leave_t + rng.uniform(20, 100), math.inf, speed),
+            ]
+        else:
+            visits.append(
+                Visit(actor, 1.5 if number < len(builds) - 2 else rng.uniform(35, 50), math.inf, speed)
+            )
+    seconds = max(visit.enter_t for visit in visits) + 20
+    mingle(room, visits, seconds, rng)
+    return World(room, list({visit.actor: None for visit in visits}), seconds, seed, lambda _: light)
+
+
+SCENARIOS: dict[str, Callable[[int], World]] = {
+    "demo": demo,
+    "fall": fall,
+    "daily": daily,
+    "crowd": crowd,
+    "reunion": reunion,
+}

@@ -29,7 +29,7 @@ class Sensor:
         return out
 
     def color(self, truth: np.ndarray, light: float) -> np.ndarray:
-        return np.clip(truth * np.float32(light) + self._cut(self._grain), 0, 255).astype(np.uint8)
+        return cv2.addWeighted(truth, light, self._cut(self._grain), 1, 0, dtype=cv2.CV_8U)
 
     def _cut(self, sheet: np.ndarray) -> np.ndarray:
         row, column = self._rng.integers(1, SLACK, 2)

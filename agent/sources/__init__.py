@@ -8,7 +8,9 @@ from typing import Protocol
 from agent.errors import InputError
 from agent.frame import Frame
 from agent.sources.folder import FrameFolder
+from agent.sources.mot import ImageSequence
 from agent.sources.realsense_file import RealSenseFile
+from agent.text import child
 
 
 class Recording(Protocol):
@@ -25,6 +27,9 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
     try:
         if not path.exists():
             raise InputError(f"{path} does not exist")
-        return FrameFolder(path) if path.is_dir() else RealSenseFile(path)
+        if not path.is_dir():
+            return RealSenseFile(path)
+        has_depth = child(path, "depth").exists() or child(path, "camera.json").exists()
+        return FrameFolder(path) if has_depth else ImageSequence(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

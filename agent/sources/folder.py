@@ -63,6 +63,7 @@ class FrameFolder:
 def write_folder(path: Path, frames: Iterable[Frame], fps: float) -> None:
     (path / "depth").mkdir(parents=True, exist_ok=True)
     for number, frame in enumerate(frames):
+        assert frame.depth is not None
         if number == 0:
             (path / "camera.json").write_text(json.dumps(_describe(frame.calibration, fps), indent=1))
         (path / f"depth/{number:06d}.png").write_bytes(cv2.imencode(".png", frame.depth)[1])

@@ -8,26 +8,30 @@ COAST_S = 1.5  # an unseen person's velocity fades with this time constant
 
 
 class Motion:
-    """Both axes share one covariance."""
+    """Both axes share one covariance, which is in metres. Position and velocity are in `scale` units a metre."""
 
-    def __init__(self, x: float, y: float) -> None:
-        self.x, self.y = x, y
+    def __init__(self, x: float, y: float, scale: float) -> None:
+        self.x, self.y, self.scale = x, y, scale
+        self.acceleration, self.coast_s = ACCELERATION, COAST_S
         self.vx = self.vy = 0.0
         self._pp, self._pv, self._vv = 0.1**2, 0.0, FIRST_SPEED**2
 
     @property
     def speed(self) -> float:
-        return math.hypot(self.vx, self.vy)
+        return math.hypot(self.vx, self.vy) / self.scale
 
     @property
     def spread(self) -> float:
         """The standard deviation of the position."""
         return math.sqrt(self._pp)
 
+    def distance_to(self, other: "Motion") -> float:
+        return math.hypot(self.x - other.x, self.y - other.y) / self.scale
+
     def predict(self, dt: float) -> None:
         self.x += self.vx * dt
         self.y += self.vy * dt
-        noise = ACCELERATION**2 * dt
+        noise = self.acceleration**2 * dt
         self._pp += dt * (2 * self._pv + dt * self._vv) + noise * dt * dt / 3
         self._pv += dt * self._vv + noise * dt / 2
         self._vv = min(self._vv + noise, 2 * FIRST_SPEED**2)
@@ -47,6 +51,6 @@ class Motion:
     def coast(self, x: float, y: float, dt: float) -> None:
         """Follow a guess at where an unseen person is, and learn nothing from it."""
         self.x, self.y = x, y
-        fade = math.exp(-dt / COAST_S)
+        fade = math.exp(-dt / self.coast_s)
         self.vx *= fade
         self.vy *= fade

@@ -4,6 +4,7 @@ import math
 
 ELIMINATE = 0.2  # a new track starts here, and ends when it falls below
 RELIABLE = 0.6  # from here a track is a person
+STILL_M_PER_S = 0.25
 
 # Time constants. From 1, a track lasts 1.6 of them; from birth, it takes 0.7 to become reliable.
 CONFIRM_S = 0.3  # the size of a person: by the second frame at 4 fps
@@ -24,6 +25,12 @@ class Reliability:
     def update(self, present: bool, time_constant_s: float, dt: float) -> None:
         """Equation 8.3."""
         self.value += (1 - math.exp(-dt / time_constant_s)) * (present - self.value)
+
+    def confirm(self) -> None:
+        self.value = max(self.value, RELIABLE)
+
+    def eliminate(self) -> None:
+        self.value = 0.0
 
     @property
     def reliable(self) -> bool:

@@ -1,0 +1,67 @@
+"""Settles on the camera's pose: from the room file, else from the floor, else from walking heads."""
+
+import logging
+import math
+
+import numpy as np
+
+from agent.config import CameraSettings
+from agent.frame import Intrinsics
+from agent.pose import Pose
+from agent.scene.floor import floor_candidates
+from agent.scene.heads import HeadTracks
+
+log = logging.getLogger(__name__)
+
+AGREEMENT_DEG = 8.0  # head tracks are good to about 3
+
+
+class Mount:
+    def __init__(self, settings: CameraSettings) -> None:
+        self.pose: Pose | None = None
+        self.heads = HeadTracks()
+        self.disagreement_deg: float | None = None  # between the pose and the head tracks
+        self._settings = settings
+        self._floors: list[Pose] = []
+        self._fixed = settings.height_m is not None
+        self._final = self._fixed
+        self._warned: set[str] = set()
+        if settings.height_m is not None and settings.pitch_deg is not None:
+            self._adopt(Pose.from_angles(settings.height_m, settings.pitch_deg, settings.roll_deg))
+
+    def survey(self, room: np.ndarray, lens: Intrinsics, settled: bool) -> None:
+        """The first frame gives a floor at once; the settled background then gives a better one."""
+        if not self._final and (floors := floor_candidates(room, lens)):
+            self._floors, self._final = floors, settled
+            self._adopt(floors[0])
+        by_heads = self.heads.pose()
+        if by_heads and not self._fixed:
+            agreeing = [floor for floor in self._floors if _angle_deg(floor, by_heads) < AGREEMENT_DEG]
+            if agreeing and self.pose and _angle_deg(self.pose, by_heads) > 45:  # that was a wall
+                self._adopt(agreeing[0])
+            elif not self._floors and (self.pose is None or _angle_deg(self.pose, by_heads) > 2):
+                self._adopt(by_heads)
+                self._warn(
+                    "no floor in view, so the camera's tilt and height are estimated from people walking"
+                )
+        if self.pose is None:
+            self._warn(
+                "no floor found: people are counted, but positions, posture and falls need it. Tilt the "
+                "camera to see more floor, or set height_m and pitch_deg under [camera] in the room file"
+            )
+        elif by_heads:
+            self.disagreement_deg = _angle_deg(self.pose, by_heads)
+            if self.disagreement_deg > AGREEMENT_DEG:
+                self._warn("people do not walk level with the floor as it is known: check the camera's tilt")
+
+    def _adopt(self, pose: Pose) -> None:
+        self.pose = pose.placed(self._settings.x_m, self._settings.y_m, self._settings.yaw_deg)
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            log.warning(message)
+
+
+def _angle_deg(one: Pose, other: Pose) -> float:
+    return math.degrees(math.acos(min(1.0, float(one.up @ other.up))))

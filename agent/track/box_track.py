@@ -1,0 +1,92 @@
+"""A track that follows a box in a picture without depth."""
+
+import math
+from dataclasses import replace
+
+from agent.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
+from agent.track import reliability as rates
+from agent.track.track import Track
+
+ACCELERATION = 0.6  # boxes jitter more than depth does, so their motion is smoothed more
+CENTRE_ERROR_M = 0.08
+SIZE_S = 0.6  # time constant of the box's size
+SURE, LIKELY = 0.95, 0.7  # of a detector's confidence
+TRUSTED_S = 0.4  # for this long, an unseen person's predicted box still overlaps them by half
+EARNED = 0.5  # of the time for which a track was seen, at most
+COAST_S = 4.0
+DOUBLE = 0.3  # a doubtful box that shares this much with a person is a second box on them
+CROWDED = 0.5  # of a box, shared with someone else
+
+
+class BoxTrack(Track):
+    def __init__(self, key: int, body: Body, t: float) -> None:
+        super().__init__(key, body, t)
+        assert body.box
+        self.motion.acceleration, self.motion.coast_s = ACCELERATION, COAST_S
+        self._aspect = body.box[2] / body.box[3]
+        self._trusted = True
+        self._seen_s = 0.0
+
+    @property
+    def box(self) -> Box:
+        height = math.exp(self.height / USUAL_STATURE_M)
+        width = self._aspect * height
+        return self.motion.x - width / 2, self.motion.y - height / 2, width, height
+
+    def target(self) -> Target:
+        return replace(super().target(), box=self.box if self._trusted else None)
+
+    def is_in_plain_view(self, tracks: list[Track]) -> bool:
+        others = [
+            other for other in tracks if other is not self and other.person and isinstance(other, BoxTrack)
+        ]
+        return self.body.likeness > LIKELY and all(
+            _share_inside(self.box, other.box) < CROWDED for other in others
+        )
+
+    def covers(self, body: Body) -> bool:
+        assert body.box
+        shared = max(_share_inside(body.box, self.box), _share_inside(self.box, body.box))
+        return self.contact is Contact.SEEN and shared > (0.85 if body.likeness > SURE else DOUBLE)
+
+    def see(self, found: Detections, index: int, t: float, dt: float) -> None:
+        body = found.bodies[index]
+        assert body.box
+        self._seen_s += dt
+        # A box of the wrong size holds half a person, or two, and its centre is off by as much.
+        misfit = abs(body.top - self.height)
+        self.motion.correct(body.x, body.y, CENTRE_ERROR_M + 0.5 * misfit)
+        rate = max(1 - math.exp((self.seen_t - t) / SIZE_S), dt / (self._seen_s + dt))
+        if body.top < self.height:  # more often a hidden half than a true change
+            rate /= 1 + min((misfit / 0.3) ** 2, 2)
+        self.height += rate * (body.top - self.height)
+        self._aspect += rate * (body.box[2] / body.box[3] - self._aspect)
+        self.motion.scale = self.box[3] / USUAL_STATURE_M
+        self.body, self.contact, self.seen_t, self._trusted = body, Contact.SEEN, t, True
+        if body.likeness > SURE:
+            self.reliability.confirm()
+        likely = self.person is not None or body.likeness > LIKELY
+        self.reliability.update(True, rates.CONFIRM_S if likely else rates.DOUBTFUL_S, dt)
+
+    def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
+        self.contact = Contact.HIDDEN
+        self.motion.coast(self.motion.x, self.motion.y, dt)
+        lens = found.frame.calibration.depth
+        framed = _share_inside(self.box, (0, 0, lens.width, lens.height))
+        covered = any(
+            _share_inside(self.box, other.box) > 0.3 for other in seen if isinstance(other, BoxTrack)
+        )
+        if self.person is None:
+            patience_s = rates.VANISHED_S
+        elif framed < 0.7:
+            patience_s = rates.EXIT_S
+        else:
+            patience_s = rates.BEHIND_PERSON_S if covered else rates.BEHIND_THING_S
+        self.reliability.update(False, min(patience_s, max(self._seen_s, rates.VANISHED_S)), dt)
+        self._trusted = framed > 0.9 and t - self.seen_t <= min(TRUSTED_S, self._seen_s * EARNED)
+
+
+def _share_inside(box: Box, other: Box) -> float:
+    width = min(box[0] + box[2], other[0] + other[2]) - max(box[0], other[0])
+    height = min(box[1] + box[3], other[1] + other[3]) - max(box[1], other[1])
+    return max(width, 0) * max(height, 0) / (box[2] * box[3])

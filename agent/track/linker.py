@@ -1,0 +1,140 @@
+"""Decides which body is whose: builds the levels of the hierarchy for one frame, and learns from the result."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from agent.body import Body, Contact, Detections
+from agent.track.association import Level, associate
+from agent.track.features import FeaturePool
+from agent.track.identity import AWAY, LEFT, RIGHT, TOWARDS
+from agent.track.look import Looks
+from agent.track.sparse import reconstruct
+from agent.track.track import Track
+
+REACH = 3.7  # in units of the position feature; a body farther off is someone else
+BOX_REACH, BOX_MISFIT_M = 2.4, 0.7  # nor can a box topple; 0.7 m is a size ratio of 1.5
+UNPROVEN_COST = 2.0  # a track that is no person yet, or a body that hardly looks like one, yields to others
+MISSED_COST = 2.0  # whoever was hidden a frame ago most likely still is
+STALE_S = 0.45  # unseen for longer, a track has to look right to take a body, even with no rival
+STRANGER_COST = 8.0  # of colour and parts together
+SPARSE_COST = 3.0  # for a residual of 1
+WALKING_M_PER_S = 0.3
+
+
+class Linker:
+    def __init__(self) -> None:
+        self.pool = FeaturePool()
+        self._turn = 0
+
+    def link(
+        self, tracks: list[Track], found: Detections, looks: Looks, t: float, dt: float
+    ) -> dict[int, int]:
+        """For the index of each linked track, the index of its body."""
+        if not tracks or not found.bodies:
+            return {}
+        geometry, gate = _geometry(tracks, found.bodies, t)
+
+        def cost(name: str, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            if name in geometry:
+                return self.pool[name].cost(geometry[name][rows][:, columns])
+            distances = [
+                [
+                    tracks[row].identity.distance(
+                        name, looks.of(found.bodies[column]), direction(tracks[row], found)
+                    )
+                    if gate[row, column] < np.inf
+                    else math.nan
+                    for column in columns
+                ]
+                for row in rows
+            ]
+            return self.pool[name].cost(np.array(distances))
+
+        for row, track in enumerate(tracks):
+            if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
+                rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)
+                strange = (cost("color", rows, columns) + cost("parts", rows, columns))[0] > STRANGER_COST
+                gate[row, columns[strange]] = np.inf
+        levels: list[Level] = [partial(cost, name) for name in self.pool.order()]
+        links = associate(gate, [*levels, partial(_sparse_cost, tracks, found.bodies, looks)])
+        self._learn(geometry, [(row, column) for row, column in links.items() if tracks[row].person], dt)
+        return links
+
+    def _learn(self, geometry: dict[str, np.ndarray], links: list[tuple[int, int]], dt: float) -> None:
+        """One person a frame is sample enough, and keeps the cost level however many there are."""
+        if not links:
+            return
+        self._turn += 1
+        row, column = links[self._turn % len(links)]
+        rival = links[(self._turn + 1) % len(links)][1]
+        for name, distances in geometry.items():
+            self.pool[name].learn(
+                distances[row, column], distances[row, rival] if rival != column else math.nan, dt
+            )
+
+
+def direction(track: Track, found: Detections) -> int | None:
+    """Which way a track is walking, as the camera sees it (Liu 4.3). None when it stands."""
+    motion = track.motion
+    if motion.speed < WALKING_M_PER_S:
+        return None
+    # In a picture, up is away.
+    x, y = (
+        (motion.x - found.view.pose.origin[0], motion.y - found.view.pose.origin[1])
+        if found.view
+        else (0, -1)
+    )
+    away, right = motion.vx * x + motion.vy * y, motion.vx * y - motion.vy * x
+    if abs(away) > abs(right):
+        return AWAY if away > 0 else TOWARDS
+    return RIGHT if right > 0 else LEFT
+
+
+def _geometry(tracks: list[Track], bodies: list[Body], t: float) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """The cheap features' distances for every pair, and each pair's cost before any feature."""
+    x, y, top, cut, likeness, length = np.array(
+        [(b.x, b.y, b.top, b.top_cut, b.likeness, b.length) for b in bodies]
+    ).T
+    last_x, last_y, next_x, next_y, spread, scale, height, unseen_s, missed, unproven, last_length = np.array(
+        [
+            (
+                *k.place,
+                k.motion.x,
+                k.motion.y,
+                k.motion.spread,
+                k.motion.scale,
+                k.height,
+                t - k.seen_t,
+                k.contact is Contact.HIDDEN,
+                not k.person,
+                k.body.length,
+            )
+            for k in tracks
+        ]
+    ).T[..., None]
+    slack = 0.2 * np.maximum(np.maximum(last_length, length) - 0.6, 0)  # a long body's centre is vague
+    position = np.hypot(x - last_x, y - last_y) / scale / (0.15 + slack + np.minimum(0.6 * unseen_s, 0.3))
+    vagueness = np.minimum(spread, 0.5) + 0.08 + slack
+    motion = np.hypot(x - next_x, y - next_y) / scale / vagueness
+    rise = np.where(cut > 0, np.maximum(top - height, 0), np.abs(top - height))
+    prior = UNPROVEN_COST * (unproven + 1 - likeness) + 2 * np.log(vagueness / 0.1) + MISSED_COST * missed
+    possible = np.minimum(position, motion) < REACH
+    if bodies[0].box:  # a body in depth may drop a metre between frames, but a box keeps its size
+        possible &= (np.minimum(position, motion) < BOX_REACH) & (rise < BOX_MISFIT_M)
+    gate = np.where(possible, prior, np.inf)
+    return {"position": position, "motion": motion, "height": rise}, gate
+
+
+def _sparse_cost(
+    tracks: list[Track], bodies: list[Body], looks: Looks, rows: np.ndarray, columns: np.ndarray
+) -> np.ndarray:
+    """The last level: each body is rebuilt from the templates of all the tracks that want it."""
+    cost = np.full((len(rows), len(columns)), SPARSE_COST / 2)
+    known = [at for at, row in enumerate(rows) if tracks[row].identity.basis.templates]
+    for at, column in enumerate(columns):
+        if len(known) > 1 and (look := looks.of(bodies[column])):
+            _, residuals = reconstruct(look.template(), [tracks[rows[k]].identity.basis for k in known])
+            cost[known, at] = SPARSE_COST * residuals
+    return cost

@@ -1,0 +1,219 @@
+"""Gives out ids, and gives them back: to people who return, and to two tracks that changed places."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from agent.body import Contact, Detections
+from agent.track.features import FeaturePool
+from agent.track.identity import Identity
+from agent.track.linker import direction
+from agent.track.look import Look, Looks
+from agent.track.sparse import reconstruct
+from agent.track.track import Track
+
+REFRESH_S = 0.5  # between looks at one person
+FIRST_LOOKS = 6  # a newcomer's are taken in quick succession
+FIRST_REFRESH_S = 0.12
+MAX_REMEMBERED = 32
+UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
+MERGE_WITHIN_S = 10.0  # after this a new id is final
+STATURE_ERROR_M = 0.022
+SAME_COST, MAYBE_COST = 2.2, 5.0
+MIN_COMPATIBILITY = 0.6  # of all the coefficients, the share that one person must hold
+ALIKE, DISTINCT = 0.22, 1.6  # a colour distance, and a ratio of two
+MAX_RESIDUAL = 0.45
+MET_M, MET_WITHIN_S = 1.2, 8.0  # only people who have just passed each other can have been swapped
+SWAP_EVIDENCE = 9.0
+AT_EDGE = 0.15
+RISK_S = 3.0  # after being unseen or at the picture's edge, a track may have been taken over by a newcomer
+STRANGER = -1  # in place of another track's key
+STRANGER_MISFIT, STRANGER_EVIDENCE = 2.0, 4.0
+
+
+@dataclass(frozen=True)
+class Sighting:
+    look: Look | None
+    heading: int | None
+    top: float  # NaN unless it tells the person's stature
+
+
+@dataclass
+class Record:
+    """What the registry notes about one track."""
+
+    looked_t: float = -math.inf
+    reliable_t: float = math.inf
+    met_t: dict[int, float] = field(default_factory=dict)  # by the other track's key
+    evidence: dict[int, float] = field(default_factory=dict)  # that it is really the other track's person
+    risk_t: float = -math.inf
+    trusted_t: float = -math.inf
+
+    @property
+    def suspect(self) -> bool:
+        return any(evidence > 1 for evidence in self.evidence.values())
+
+
+class Registry:
+    def __init__(self, pool: FeaturePool, forget_after_s: float) -> None:
+        self.departed: list[Identity] = []
+        self._pool = pool
+        self._forget_after_s = forget_after_s
+        self._numbers = itertools.count(1)
+        self._records: dict[int, Record] = {}
+
+    def retire(self, track: Track) -> None:
+        self._records.pop(track.key, None)
+        if track.person is not None and self._forget_after_s > 0:
+            self.departed = [*self.departed, track.identity][-MAX_REMEMBERED:]
+
+    def update(self, tracks: list[Track], found: Detections, looks: Looks, t: float) -> None:
+        self.departed = [gone for gone in self.departed if t - gone.last_t < self._forget_after_s]
+        for track in tracks:
+            record = self._records.setdefault(track.key, Record())
+            # A box that was hidden comes back with the occluder in it, so its look proves nothing.
+            if (track.contact is not Contact.SEEN and not track.body.box) or track.body.edge_share > AT_EDGE:
+                record.risk_t = t
+            if track.contact is not Contact.SEEN:
+                continue
+            track.identity.last_t = t
+            young = track.identity.looks < FIRST_LOOKS and t - track.identity.first_t < MERGE_WITHIN_S
+            period_s = FIRST_REFRESH_S if young or record.suspect else REFRESH_S
+            due = t - record.looked_t >= period_s and track.is_in_plain_view(tracks)
+            if due:
+                self._look_at(track, tracks, found, looks, t)
+            if track.reliability.reliable and (due or track.person is None):
+                record = self._records[track.key]
+                record.reliable_t = min(record.reliable_t, t)
+                self._name(track, t - record.reliable_t, tracks, t)
+
+    def _look_at(self, track: Track, tracks: list[Track], found: Detections, looks: Looks, t: float) -> None:
+        record, body = self._records[track.key], track.body
+        dt, record.looked_t = min(t - record.looked_t, REFRESH_S), t
+        heading, look = direction(track, found), looks.of(body)
+        measurable = found.view is not None and found.view.floor_known and body.upright and not body.top_cut
+        sighting = Sighting(look, heading, body.top if measurable and heading is not None else math.nan)
+        others = [other for other in tracks if other is not track and other.person]
+        if track.person and self._is_in_doubt(track, sighting, others, t):
+            return  # a model must not learn someone else
+        if body.edge_share > AT_EDGE and track.identity.looks >= FIRST_LOOKS:
+            return
+        if body.upright and (track.identity.looks >= 2 or not looks.lit):
+            stranger = others[int(t * 7) % len(others)].identity if others else None
+            for name in self._pool.APPEARANCE:
+                different = stranger.distance(name, look, heading) if stranger else math.nan
+                self._pool[name].learn(track.identity.distance(name, look, heading), different, dt)
+        if look:
+            track.identity.learn(look, heading)
+        if not math.isnan(sighting.top):
+            track.identity.measure(sighting.top)
+
+    def _is_in_doubt(self, track: Track, sighting: Sighting, others: list[Track], t: float) -> bool:
+        """Weighs whether the track has slipped onto someone else, and puts that right once it is sure."""
+        record = self._records[track.key]
+        record.met_t |= {other.key: t for other in others if track.motion.distance_to(other.motion) < MET_M}
+        record.met_t = {key: met_t for key, met_t in record.met_t.items() if t - met_t < MET_WITHIN_S}
+        rivals = [other for other in others if other.key in record.met_t]
+        at_risk = t - record.risk_t < RISK_S and track.identity.looks >= FIRST_LOOKS
+        own = self._misfit(track.identity, sighting) if rivals or at_risk else 0.0
+        gains = {other.key: own - self._misfit(other.identity, sighting) - 0.5 for other in rivals}
+        if at_risk:
+            gains[STRANGER] = own - STRANGER_MISFIT
+        record.evidence = {
+            key: min(max(record.evidence.get(key, 0.0) + gain, 0.0), 2 * SWAP_EVIDENCE)
+            for key, gain in gains.items()
+        }
+        for other in rivals:
+            if self._changed_places(track, other):
+                track.identity, other.identity = other.identity, track.identity
+                record.evidence, self._records[other.key].evidence = {}, {}
+                return True
+        strange = record.evidence.get(STRANGER, 0.0)
+        if strange > STRANGER_EVIDENCE and not any(record.evidence[other.key] > strange for other in rivals):
+            track.identity.last_t = record.trusted_t
+            self.retire(track)
+            track.identity, self._records[track.key] = Identity(t), Record(reliable_t=-math.inf)
+            return False
+        if not record.suspect:
+            record.trusted_t = t
+        return record.suspect
+
+    def _misfit(self, identity: Identity, sighting: Sighting) -> float:
+        return self._look_cost(identity, sighting.look, sighting.heading) / 2 + _stature_cost(
+            sighting.top, identity.stature, 1.3
+        )
+
+    def _look_cost(self, identity: Identity, look: Look | None, heading: int | None) -> float:
+        return sum(
+            self._pool[name].misfit(identity.distance(name, look, heading)) for name in ("color", "parts")
+        )
+
+    def _changed_places(self, track: Track, other: Track) -> bool:
+        mine = self._records[track.key].evidence[other.key]
+        theirs = self._records[other.key].evidence.get(track.key, 0.0)
+        unseen = other.contact is Contact.HIDDEN
+        return other.body.upright and mine + theirs > SWAP_EVIDENCE and (unseen or min(mine, theirs) > 1)
+
+    def _name(self, track: Track, waited_s: float, tracks: list[Track], t: float) -> None:
+        identity = track.identity
+        if t - identity.first_t < MERGE_WITHIN_S:
+            known, maybe = self._recognise(identity, tracks)
+            if known:
+                known.absorb(identity)
+                track.merged_from = identity.person
+                for other in tracks:
+                    if other.identity is known:  # lost from sight, and now found somewhere else
+                        other.identity = Identity(t)
+                        other.reliability.eliminate()
+                self.departed = [gone for gone in self.departed if gone is not known]
+                track.identity = known
+                return
+            if maybe and waited_s < UNDECIDED_S:
+                return
+        if identity.person is None:
+            identity.person = next(self._numbers)
+
+    def _recognise(self, newcomer: Identity, tracks: list[Track]) -> tuple[Identity | None, bool]:
+        """Long-term merging (Di Fina 4.1.3). Returns who it is, and otherwise whether it may yet be someone."""
+        lost = [track.identity for track in tracks if track.person and track.contact is Contact.HIDDEN]
+        # Two tracklets that were seen at the same time are two people.
+        absent = [known for known in self.departed + lost if known.last_t < newcomer.first_t and known.model]
+        if not absent or newcomer.model is None:
+            return None, False
+        costs = [self._merge_cost(newcomer, known) for known in absent]
+        likely = [(known, cost) for known, cost in zip(absent, costs, strict=True) if cost < MAYBE_COST]
+        if not likely or newcomer.looks < 2:
+            return None, bool(likely)
+        coefficients, residuals = reconstruct(
+            newcomer.model.template(), [known.basis for known, _ in likely], weighted=True
+        )
+        shares = np.array([np.abs(own).sum() for own in coefficients])
+        best = int(shares.argmax())
+        compatible = shares[best] > MIN_COMPATIBILITY * shares.sum() and residuals[best] < MAX_RESIDUAL
+        known, cost = likely[best]
+        return (
+            known if compatible and cost < SAME_COST and _is_distinct(newcomer, known, tracks) else None
+        ), True
+
+    def _merge_cost(self, newcomer: Identity, known: Identity) -> float:
+        return self._look_cost(known, newcomer.model, None) + _stature_cost(
+            newcomer.stature, known.stature, 1.0
+        )
+
+
+def _is_distinct(newcomer: Identity, known: Identity, tracks: list[Track]) -> bool:
+    """With no stature to go by, clothes must be a far better match than those of the others who are here."""
+    if not math.isnan(newcomer.stature - known.stature):
+        return True
+    match = known.distance("color", newcomer.model, None)
+    others = [track.identity for track in tracks if track.identity not in (newcomer, known)]
+    return match < ALIKE and not any(
+        other.distance("color", newcomer.model, None) < DISTINCT * match for other in others
+    )
+
+
+def _stature_cost(these: float, those: float, vagueness: float) -> float:
+    off = abs(these - those) / (STATURE_ERROR_M * vagueness)
+    return 1.0 if math.isnan(off) else min(0.5 * off * off, 5.0)

@@ -1,0 +1,86 @@
+"""Samples a body's colours, with each sample placed in metres on the body (Liu 4.1).
+
+Only the person's own pixels are read. What is hidden or outside the picture gives no sample.
+"""
+
+import numpy as np
+
+from agent.body import USUAL_STATURE_M, Body, Detections
+from agent.kernel import kernel
+
+SIDEWAYS, HEIGHT, LIGHT, RED, YELLOW, EDGE_ACROSS, EDGE_DOWN, ROW = range(8)
+MAX_SAMPLES = 600
+TEXTURE_STEP_M = 0.03
+BOX_ROWS, BOX_COLUMNS = 40, 9
+BOX_HALF_WIDTH_M = 0.16  # the middle of a box; the rest is mostly background
+
+
+def sample(found: Detections, body: Body) -> np.ndarray:
+    """One row for each sample."""
+    color = found.frame.color
+    assert color is not None
+    places = _on_points(found, body) if found.view else _in_box(found, body)
+    return _read(np.ascontiguousarray(color), places)
+
+
+def _on_points(found: Detections, body: Body) -> np.ndarray:
+    view, calibration = found.view, found.frame.calibration
+    assert view and found.frame.color is not None
+    xyz = view.points.xyz[body.points[:: 1 + len(body.points) // MAX_SAMPLES]]
+    pixels = view.color_pixels(xyz)
+    pixels[:, 2] = (calibration.color or calibration.depth).fx / pixels[:, 2]
+    away = np.array([body.x, body.y]) - view.pose.origin[:2]
+    right = np.array([away[1], -away[0]]) / max(float(np.hypot(*away)), 1e-6)
+    return np.column_stack([(xyz[:, :2] - (body.x, body.y)) @ right, xyz[:, 2], pixels])
+
+
+def _in_box(found: Detections, body: Body) -> np.ndarray:
+    assert body.box
+    heights, across = np.meshgrid(
+        np.linspace(0.1, USUAL_STATURE_M - 0.08, BOX_ROWS), np.linspace(-1, 1, BOX_COLUMNS) * BOX_HALF_WIDTH_M
+    )
+    sideways = np.where(
+        heights > USUAL_STATURE_M - 0.28, sideways / 2, sideways
+    ).ravel()  # the head is narrower
+    foot = body.box[1] + body.box[3]
+    columns, rows = body.x + sideways * body.scale, foot - heights.ravel() * body.scale
+    showing = np.ones(len(rows), bool)
+    for other in found.bodies:
+        assert other.box
+        left, top, width, height = other.box
+        if top + height > foot and other.likeness > 0.7:  # lower in the picture is nearer
+            showing &= (np.abs(columns - left - width / 2) > 0.4 * width) | (rows < top)
+    return np.column_stack([sideways, heights.ravel(), columns, rows, np.full(len(rows), body.scale)])[
+        showing
+    ]
+
+
+@kernel
+def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """`places` holds sideways, height, column, row and pixels per metre."""
+    samples, count = np.empty((len(places), 8)), 0
+    for place in places:
+        column, row, step = (
+            int(place[2] + 0.5),
+            int(place[3] + 0.5),
+            max(1, int(TEXTURE_STEP_M * place[4] + 0.5)),
+        )
+        if not (0 <= row < color.shape[0] - step and 0 <= column < color.shape[1] - step):
+            continue
+        blue, green, red = (
+            float(color[row, column, 0]),
+            float(color[row, column, 1]),
+            float(color[row, column, 2]),
+        )
+        total = blue + green + red + 45  # the constant keeps sensor noise from colouring black clothes
+        redness, yellowness = (red - green) / total, (red + green - 2 * blue) / (2 * total)
+        out = samples[count]
+        out[SIDEWAYS], out[HEIGHT], out[ROW] = place[0], place[1], row
+        # All three run from 0 to 1. Most clothes are nearly grey, so that is where the scale is finest.
+        out[LIGHT] = np.log(total / 45) / np.log(18)
+        out[RED] = 0.5 + 0.6 * redness / (abs(redness) + 0.15)
+        out[YELLOW] = 0.5 + 0.6 * yellowness / (abs(yellowness) + 0.15)
+        out[EDGE_ACROSS] = abs(float(color[row, column + step, 1]) - green) / (green + 30)
+        out[EDGE_DOWN] = abs(float(color[row + step, column, 1]) - green) / (green + 30)
+        count += 1
+    return samples[:count]
