@@ -32,9 +32,11 @@ $(BIN)/pip:
 	touch $@
 
 # The last SDK that records .bag files goes beside the current one, so that tests can write both formats.
+# So does OpenCV 4, whose cascade detector is the reference for ours.
 .venv/dev-installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[dev]'
 	-$(BIN)/pip install -q --no-deps --upgrade --target .venv/sdk-2.56 'pyrealsense2==2.56.5.*'
+	$(BIN)/pip install -q --no-deps --upgrade --target .venv/opencv-4 'opencv-python-headless==4.12.*'
 	touch .venv/installed $@
 
 # The peers ask for the desktop build of OpenCV, which would overwrite the headless one, so they live apart.

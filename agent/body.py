@@ -1,7 +1,9 @@
 """What detection hands to tracking, and tracking to activity."""
 
 import enum
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from agent.view import View
 
 Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 USUAL_STATURE_M = 1.7
+DARK_LEVEL = 22  # of 255; in a darker picture, colour is mostly sensor noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,26 @@ class Detections:
     view: View | None = None
     voxels: Voxels | None = None
 
+    @cached_property
+    def lit(self) -> bool:
+        color = self.frame.color
+        return color is not None and bool(color[::24, ::24].mean() > DARK_LEVEL)
+
+
+@dataclass(frozen=True)
+class FaceSighting:
+    """What a face tells the tracker."""
+
+    place: (
+        tuple[float, float, float] | None
+    )  # the body's x and y and the head's top, by the face; None without depth
+    facing: float  # radians, anticlockwise from the x axis
+    strength: float
+
+    def turned(self, pan_deg: int | None) -> "FaceSighting":
+        """A positive pan, to the picture's left, is a turn to the person's own right."""
+        return replace(self, facing=self.facing - math.radians(pan_deg or 0))
+
 
 class Contact(enum.Enum):
     """How the camera holds a person in this frame."""
@@ -85,5 +108,7 @@ class Target:
     speed: float
     contact: Contact
     body: Body  # as last seen
+    mobile: bool = False  # has travelled since it was first seen
+    facing: float | None = None  # radians, anticlockwise from the x axis
     merged_from: int | None = None  # the id that was published before the person was recognised
     box: Box | None = None  # only without depth, and only while it can be trusted

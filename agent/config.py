@@ -48,6 +48,22 @@ class IdentitySettings(Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
+class FaceSettings(Checked):
+    enabled: bool = True
+    age_and_gender: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelSettings(Checked):
+    provider: str = "cpu"
+    folder: str | None = None
+
+    def check(self) -> None:
+        if self.provider not in ("cpu", "cuda", "tensorrt"):
+            raise InputError(f'provider must be "cpu", "cuda" or "tensorrt", not {self.provider[:80]!r}')
+
+
+@dataclass(frozen=True, kw_only=True)
 class MqttSettings(Checked):
     people_per_s: float = field(default=2.0, metadata=within(0.01, 30))
 
@@ -60,6 +76,8 @@ class Config(Checked):
     camera: CameraSettings = field(default_factory=CameraSettings)
     falls: FallSettings = field(default_factory=FallSettings)
     identity: IdentitySettings = field(default_factory=IdentitySettings)
+    faces: FaceSettings = field(default_factory=FaceSettings)
+    models: ModelSettings = field(default_factory=ModelSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
 
     @classmethod

@@ -11,6 +11,21 @@ EventType = Literal["enter", "leave", "posture", "fall", "fall_cleared", "long_l
 
 
 @dataclass(frozen=True)
+class Face:
+    """A field is None while the evidence for it is weak."""
+
+    pan: int | None = None
+    age: str | None = None
+    gender: str | None = None
+    confidence: dict[str, float] = field(default_factory=dict, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {"pan": self.pan, "age": self.age, "gender": self.gender}
+        sure = {name: round(self.confidence[name], 2) if name in self.confidence else None for name in values}
+        return {**values, "confidence": sure}
+
+
+@dataclass(frozen=True)
 class Person:
     id: int
     x: float | None
@@ -19,6 +34,8 @@ class Person:
     posture: Posture = "unknown"
     on_floor: bool = False
     moving: bool = False
+    face: Face | None = None
+    facing: int | None = None  # degrees, anticlockwise from the x axis
     box: Box | None = None  # in the picture, for a camera without depth
 
     def to_dict(self) -> dict[str, Any]:
@@ -31,7 +48,8 @@ class Person:
             "on_floor": self.on_floor,
             "moving": self.moving,
             "zones": [],
-            "face": None,
+            "face": self.face.to_dict() if self.face else None,
+            "facing": self.facing,
         }
 
 
@@ -57,6 +75,7 @@ class RoomState:
     fall: bool  # the latched alarm
     pose: Pose | None  # the camera's; None while the floor is unknown
     feature_order: tuple[str, ...] = ()  # what the tracker trusts in this room, the best first
+    seen: int = 0  # distinct people so far
 
     @property
     def count(self) -> int:
@@ -71,6 +90,7 @@ class RoomState:
             "people": [person.to_dict() for person in self.people],
             "events": [event.to_dict() for event in self.events],
             "fall": self.fall,
+            "seen": self.seen,
         }
 
 

@@ -41,7 +41,7 @@ def fixed_hierarchy() -> AbstractContextManager[Any]:
 
 def grid_look(self: look.Looks, body: Body) -> look.Look | None:
     """Parts are cells of the body's bounding box in the picture, whatever is hidden or cut off."""
-    found: Detections = self._found
+    found: Detections = self.found
     taken = samples.sample(Detections(found.frame, [], found.view), body)
     metric = metric_look(self, body)
     if metric is None or not len(taken):
@@ -68,20 +68,25 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
 
 
 def compare(frames: Iterable[Frame], scorer: Callable[[Iterator[Any]], Tally]) -> dict[str, Tally]:
-    frames, results, update = list(frames), {}, Tracker.update
+    frames, results = list(frames), {}
     spent: list[float] = []
 
-    def timed(*arguments: Any) -> Any:
-        start = time.process_time()
-        targets = update(*arguments)
-        spent.append(time.process_time() - start)
-        return targets
+    def timed(method: str) -> AbstractContextManager[Any]:
+        original = getattr(Tracker, method)
+
+        def call(*arguments: Any) -> Any:
+            start = time.process_time()
+            targets = original(*arguments)
+            spent.append(time.process_time() - start)
+            return targets
+
+        return patch.object(Tracker, method, call)
 
     for name, variant in VARIANTS.items():
         spent.clear()
-        with variant(), patch.object(Tracker, "update", timed):
+        with variant(), timed("follow"), timed("conclude"):
             results[name] = scorer(run(frames))
-        results[name].update(frames=len(spent), cpu_us=round(1e6 * sum(spent)))
+        results[name].update(frames=len(frames), cpu_us=round(1e6 * sum(spent)))
     return results
 
 

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from agent import open_recording
+from agent.config import ModelSettings
 from agent.evaluate.score import Tally, boxes_of, figures, run, score, score_boxes
 from agent.evaluate.truth import read_truth
 from agent.sim import scenarios
@@ -19,9 +20,13 @@ from agent.sources.mot import WithBoxes, read_boxes
 from agent.sources.sdk import write_sdk_recording
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
+from tools.train import report
+from tools.train.labelled import read_examples
+from tools.train.person import is_person
 
 SCENES = range(100, 120)  # seeds that nothing was tuned on
 DARK = 0.02
+LABELLED_SETS = ("faces/fairface.zip", "faces/pointing04.zip", "people/crops.zip")
 Job = Callable[[], Tally]
 
 
@@ -47,6 +52,37 @@ def on_given_boxes(path: Path) -> Tally:
     return score_boxes(boxes_of(states), read_boxes(path / "gt/gt.txt"))
 
 
+def from_pixels(path: Path) -> Tally:
+    return score_boxes(boxes_of(run(open_recording(path))), read_boxes(path / "gt/gt.txt"))
+
+
+def with_faces(path: Path) -> Tally:
+    people = {
+        p.id
+        for *_, state in run(open_recording(path))
+        for p in state.people
+        if p.face and p.face.pan is not None
+    }
+    return Counter({"=people_with_a_face": len(people)})
+
+
+def of_model(kind: str, data: Path) -> Tally:
+    """The cascade is searched over every fifth face only, since each takes a search at every size."""
+    *faces, crops = ([e for e in read_examples(data / name) if not e.training] for name in LABELLED_SETS)
+    if kind == "face_cascade":
+        scenes = [crop for crop in crops if not is_person(crop)]
+        measured = report.cascade_figures(ModelSettings(), [examples[::5] for examples in faces], scenes)
+    elif kind == "face_attributes":
+        measured = report.attribute_figures(
+            ModelSettings(), [face for examples in faces for face in examples]
+        )
+    else:
+        measured = report.person_figures(ModelSettings(), crops)
+    tally: Tally = Counter()
+    tally.update({f"={name}": round(value, 1) for name, value in measured.items()})
+    return tally
+
+
 def records(path: Path) -> Tally:
     return Counter({"=records": len(list(run(open_recording(path))))})
 
@@ -66,6 +102,12 @@ def real_jobs(data: Path) -> dict[str, list[Job]]:
         "urfall, every second frame": [partial(recorded, clip, every=2) for clip in clips],
         "urfall, no colour": [partial(recorded, clip, color=False) for clip in clips],
         "queue": [partial(recorded, data / "rooms/queue")],
+        "queue, faces": [partial(with_faces, data / "rooms/queue")],
+        "PETS09-S2L1, from pixels": [partial(from_pixels, frames / "mot/PETS09-S2L1")],
+        **{
+            f"model {kind}": [partial(of_model, kind, data)]
+            for kind in ("face_cascade", "face_attributes", "person")
+        },
         "queue as .db3": [partial(through_sdk, data / "rooms/queue", 4)],
         "empty office": [partial(recorded, data / "rooms/empty-office")],
         "overhead": [partial(recorded, data / "rooms/overhead")],

@@ -8,7 +8,7 @@ from agent.activity.falls import FallWatch
 from agent.activity.posture import PostureReader
 from agent.body import Contact, Target
 from agent.config import FallSettings
-from agent.state import Event, EventType, Person
+from agent.state import Event, EventType, Face, Person
 from agent.view import View
 
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
@@ -35,7 +35,7 @@ class Activity:
         return bool(self._alarms)
 
     def update(
-        self, targets: list[Target], view: View | None, t: float, dt: float
+        self, targets: list[Target], faces: dict[int, Face], view: View | None, t: float, dt: float
     ) -> tuple[list[Person], list[Event]]:
         self._watched = {
             target.key: self._watched.get(target.key) or Watched(PostureReader(), FallWatch(self._settings))
@@ -52,7 +52,9 @@ class Activity:
             if target.person is None:
                 continue
             merged = watched.person is not None and watched.person.id == target.merged_from
-            person = self._present[target.person] = _describe(target.person, target, watched, view, dt)
+            person = self._present[target.person] = _describe(
+                target.person, target, watched, faces.get(target.key), view, dt
+            )
             if merged and target.merged_from:
                 renamed[target.merged_from] = person.id
             if person.id not in before:
@@ -80,16 +82,21 @@ class Activity:
         return [_event(alarm, person) for alarm in due]
 
 
-def _describe(number: int, target: Target, watched: Watched, view: View | None, dt: float) -> Person:
+def _describe(
+    number: int, target: Target, watched: Watched, face: Face | None, view: View | None, dt: float
+) -> Person:
     watched.speed += min(1.0, dt / 0.3) * (target.speed - watched.speed)
     moving = watched.speed > (MOVING_UNTIL if watched.person and watched.person.moving else MOVING_FROM)
     if view and view.floor_known:
         reader = watched.reader
         unseen_low = target.contact is Contact.SUNK and reader.on_floor
+        facing = None if target.facing is None else round(math.degrees(target.facing))
         height = min(target.height, 0.4) if unseen_low else target.height
-        watched.person = Person(number, target.x, target.y, height, reader.posture, reader.on_floor, moving)
+        watched.person = Person(
+            number, target.x, target.y, height, reader.posture, reader.on_floor, moving, face, facing
+        )
     else:
-        watched.person = Person(number, None, None, None, moving=moving, box=target.box)
+        watched.person = Person(number, None, None, None, moving=moving, face=face, box=target.box)
     return watched.person
 
 

@@ -7,10 +7,12 @@ import sys
 from importlib.metadata import version
 from typing import NoReturn
 
-from agent.cli import demo, evaluate, replay, simulate
+import cv2
+
+from agent.cli import demo, evaluate, faces, replay, simulate
 from agent.errors import InputError
 
-COMMANDS = (demo, replay, simulate, evaluate)
+COMMANDS = (demo, replay, faces, simulate, evaluate)
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,6 +34,10 @@ def main(arguments: list[str] | None = None) -> int:
         command.set_defaults(run=module.run)
     logging.basicConfig(format="roomsight: %(message)s", stream=sys.stderr)
     logging.getLogger("agent").setLevel(logging.INFO)
+    # Both libraries print their own complaints, which would repeat ours and could show a camera's password.
+    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+    cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    cv2.setNumThreads(0)  # its pool spins between frames
     try:
         options = parser.parse_args(arguments)
         return int(options.run(options) or 0)

@@ -31,7 +31,9 @@ LISTED_ALARMS = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "path", type=Path, metavar="PATH", help="a frame folder, or a RealSense .bag or .db3 file"
+        "path",
+        metavar="PATH",
+        help="a frame folder, a .bag or .db3 file, a video, pictures, or a colour camera",
     )
     add_config(parser)
     parser.add_argument(
@@ -58,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     if options.detections:
         recording = WithBoxes(recording, recording.length, options.detections)
     check_outputs(
-        [options.jsonl, options.video, options.mot], [options.path, options.config, options.detections]
+        [options.jsonl, options.video, options.mot], [Path(options.path), options.config, options.detections]
     )
     remaining = iter(recording)
     frames = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
@@ -81,7 +83,7 @@ def run(options: argparse.Namespace) -> None:
             summary.add(state)
             for output in outputs:
                 output(frame, state)
-    print(summary.text(options.path), file=sys.stderr)
+    print(summary.text(getattr(recording, "name", options.path)), file=sys.stderr)
 
 
 def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> list[Output]:
@@ -107,14 +109,12 @@ def _text_output(path: Path, stack: ExitStack) -> TextIO:
 class Summary:
     def __init__(self) -> None:
         self._started = time.monotonic()
-        self._ids: set[int] = set()
         self._most = 0
         self._events: Counter[str] = Counter()
         self._alarms: list[str] = []
 
     def add(self, state: RoomState) -> None:
         self._last = state
-        self._ids |= {person.id for person in state.people}
         self._most = max(self._most, state.count)
         for event in state.events:
             self._events[event.event_type] += 1
@@ -122,7 +122,7 @@ class Summary:
                 place = f"person {event.person} at ({event.x:.1f}, {event.y:.1f}) m"
                 self._alarms.append(f"          {state.t:.1f} s  {event.event_type}: {place}")
 
-    def text(self, path: Path) -> str:
+    def text(self, path: str) -> str:
         last, pose = self._last, self._last.pose
         camera = "no floor or no depth, so no positions, posture or falls"
         if pose:
@@ -133,7 +133,7 @@ class Summary:
         lines = [
             f"{path}: {last.frame + 1} frames, {last.t:.1f} s, replayed in {took_s:.1f} s",
             f"  camera  {camera}",
-            f"  people  {len(self._ids)} seen, at most {self._most} at once, {last.count} at the end",
+            f"  people  {last.seen} seen, at most {self._most} at once, {last.count} at the end",
             f"  trusts  {', '.join(last.feature_order)}",
             f"  events  {', '.join(f'{count} {kind}' for kind, count in self._events.items()) or 'none'}",
             f"  falls   {self._events['fall']}" + "; the alarm is still on" * last.fall,

@@ -36,6 +36,7 @@ class Topics:
         values = {
             "count": str(state.count),
             "occupancy": _switch(state.count > 0),
+            "seen": str(state.seen),
             "fall": _switch(state.fall),
         }
         messages += [
@@ -64,6 +65,9 @@ def _differ(sent: tuple[Person, ...] | None, people: tuple[Person, ...]) -> bool
         steps = (
             abs((a or 0) - (b or 0)) for a, b in ((old.x, new.x), (old.y, new.y), (old.height, new.height))
         )
-        if max(steps) > MOVED_M or replace(old, x=new.x, y=new.y, height=new.height, box=new.box) != new:
+        if (
+            max(steps) > MOVED_M
+            or replace(old, x=new.x, y=new.y, height=new.height, box=new.box, facing=new.facing) != new
+        ):
             return True
     return False

@@ -6,6 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from agent.body import DARK_LEVEL
 from agent.errors import InputError
 from agent.frame import Frame
 from agent.pose import Pose
@@ -13,7 +14,6 @@ from agent.state import Person, RoomState
 
 SIDE = 480  # pixels, of the plan and of the picture's height
 TRAIL_S = 3.0
-DARK_LEVEL = 20  # a darker colour picture shows nothing, so depth is drawn in its place
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 PALETTE = [(80, 200, 60), (240, 160, 40), (40, 190, 250), (220, 110, 220), (200, 210, 50), (120, 140, 255)]
 WHITE, RED = (255, 255, 255), (40, 40, 220)

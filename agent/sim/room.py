@@ -94,12 +94,12 @@ def _walls(bounds: tuple[float, float, float, float], door_x: float, rng: np.ran
     return [
         Box(0, 0, 30, 30, 0.0, (110, 135, 160), -0.1),
         slab(left - 0.1, near, left, far + 1.4),
-        slab(right, near, right + 0.1, far + 1.4),
+        slab(right, near, right + 0.1, far),
         slab(left, near - 0.1, right, near),
         slab(left, far, door_x - 0.55, far + 0.1),
-        slab(door_x + 0.55, far, right, far + 0.1),
+        slab(door_x + 0.55, far, right + 2, far + 0.1),
         slab(door_x - 0.55, far, door_x + 0.55, far + 0.1, 2.05),
-        slab(left, far + 1.3, right, far + 1.4),
+        slab(left, far + 1.3, right + 2, far + 1.4),
     ]
 
 

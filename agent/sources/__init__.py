@@ -7,6 +7,7 @@ from typing import Protocol
 
 from agent.errors import InputError
 from agent.frame import Frame
+from agent.sources import video
 from agent.sources.folder import FrameFolder
 from agent.sources.mot import ImageSequence
 from agent.sources.realsense_file import RealSenseFile
@@ -22,13 +23,18 @@ class Recording(Protocol):
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a frame folder, or a RealSense `.bag` or `.db3` file. Raises `InputError` if it is unusable."""
+    """Open a frame folder, a RealSense `.bag` or `.db3` file, a video, or a folder of numbered pictures.
+
+    Raises `InputError` if it is unusable.
+    """
+    if video.CAMERA.fullmatch(os.fspath(path)):
+        return video.Video(os.fspath(path))
     path = Path(path)
     try:
         if not path.exists():
             raise InputError(f"{path} does not exist")
         if not path.is_dir():
-            return RealSenseFile(path)
+            return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RealSenseFile(path)
         has_depth = child(path, "depth").exists() or child(path, "camera.json").exists()
         return FrameFolder(path) if has_depth else ImageSequence(path)
     except OSError as error:

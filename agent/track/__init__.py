@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from agent.body import Contact, Detections, Target
+from agent.body import Contact, Detections, FaceSighting, Target
 from agent.config import IdentitySettings
 from agent.track.box_track import BoxTrack
 from agent.track.depth_track import DepthTrack
@@ -26,8 +26,9 @@ class Tracker:
         self._rng = np.random.default_rng(0)
         self._keys = itertools.count()
 
-    def update(self, found: Detections, t: float, dt: float) -> list[Target]:
-        looks = Looks(found)
+    def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
+        """The first half of a frame. Its targets say where to look for faces."""
+        looks = self._looks = Looks(found)
         for track in self.tracks:
             track.predict(dt)
         links = self.linker.link(self.tracks, found, looks, t, dt)
@@ -46,7 +47,16 @@ class Tracker:
                 self.tracks.append(
                     BoxTrack(key, body, t) if body.box else DepthTrack(key, body, t, self._rng)
                 )
-        self.registry.update(self.tracks, found, looks, t)
+        return [track.target() for track in self.tracks]
+
+    def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:
+        """The second half: takes in faces and the classifier's word, by track key, and gives out ids."""
+        for track in self.tracks:
+            if track.key in faces:
+                track.see_face(faces[track.key])
+            elif track.key in vouched:
+                track.reliability.confirm()
+        self.registry.update(self.tracks, self._looks.found, self._looks, t)
         self._drop([track for track in self.tracks if track.reliability.eliminated])
         return [track.target() for track in self.tracks]
 

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from agent.body import Body, Contact, Detections, Voxels
+from agent.body import Body, Contact, Detections, FaceSighting, Voxels
 from agent.track import reliability as rates
 from agent.track.particles import Particles
 from agent.track.track import Track
 from agent.view import AT_PERSON, BEHIND_PERSON, CLEAR, OUTSIDE, SIGHTS, View
 
-TRAVELLED_M = 0.6  # farther than noise or a swaying curtain moves
 LOW_M = 1.05  # a head below this is sitting low, going down or lying
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
@@ -24,8 +23,6 @@ class DepthTrack(Track):
     def __init__(self, key: int, body: Body, t: float, rng: np.random.Generator) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
-        self._birthplace = body.x, body.y
-        self._mobile = False
         self._sinking = 0.0  # m/s downwards, smoothed
         self._speed_when_seen = 0.0
 
@@ -39,6 +36,7 @@ class DepthTrack(Track):
         particles.follow(
             motion.x, motion.y, dt, found.voxels, np.flatnonzero(found.voxels.owners == index), body
         )
+        seen_t = self.seen_t
         flat = body.length > max(0.6, 1.2 * body.top)
         if not body.top_cut or body.top > before or flat:
             particles.weigh_head(body.top, t - self.seen_t)
@@ -46,13 +44,20 @@ class DepthTrack(Track):
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
         motion.correct(particles.x, particles.y, 0.12 if flat else 0.05)
         self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, motion.speed
-        self._mobile |= math.dist(self._birthplace, (motion.x, motion.y)) > TRAVELLED_M
+        if motion.speed > 2 * rates.STILL_M_PER_S and not flat:
+            self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
         if self.person is not None or body.likeness > 0.5:
             self.reliability.update(True, rates.CONFIRM_S, dt)
         else:
             self.reliability.update(
-                True, rates.DOUBTFUL_S if self._mobile and body.likeness else rates.IMMOBILE_S, dt
+                True, rates.DOUBTFUL_S if self.mobile and body.likeness else rates.IMMOBILE_S, dt
             )
+
+    def see_face(self, sighting: FaceSighting) -> None:
+        super().see_face(sighting)
+        if sighting.place:
+            self.particles.weigh_face(sighting.place, sighting.strength)
+            self.height, self.facing = self.particles.head, self.particles.weigh_facing(sighting.facing, 0.4)
 
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
         view, voxels, motion, particles = found.view, found.voxels, self.motion, self.particles

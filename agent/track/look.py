@@ -8,7 +8,6 @@ from agent.body import USUAL_STATURE_M, Body, Detections
 from agent.kernel import kernel
 from agent.track.samples import EDGE_ACROSS, EDGE_DOWN, HEIGHT, LIGHT, RED, SIDEWAYS, YELLOW, sample
 
-DARK_LEVEL = 22  # of 255; in a darker picture, colour is mostly sensor noise
 HUES, LIGHTS = 7, 4  # histogram bins
 PART_M = 0.15
 PARTS_FROM_M = 0.8  # the upper body: legs swing, and furniture hides them
@@ -46,25 +45,17 @@ class Looks:
     """One frame's looks, each computed when it is first asked for."""
 
     def __init__(self, found: Detections) -> None:
-        self._found = found
+        self.found = found
         self._looks: dict[Body, Look | None] = {}
-        self._lit: bool | None = None
-
-    @property
-    def lit(self) -> bool:
-        if self._lit is None:
-            color = self._found.frame.color
-            self._lit = color is not None and bool(color[::24, ::24].mean() > DARK_LEVEL)
-        return self._lit
 
     def of(self, body: Body) -> Look | None:
         if body not in self._looks:
-            self._looks[body] = self._compute(body) if self.lit and body.upright else None
+            self._looks[body] = self._compute(body) if self.found.lit and body.upright else None
         return self._looks[body]
 
     def _compute(self, body: Body) -> Look | None:
         top = USUAL_STATURE_M if body.box else max(body.top, USUAL_STATURE_M * body.top_cut)
-        look = Look(*describe(sample(self._found, body), top))
+        look = Look(*describe(sample(self.found, body), top))
         return None if np.isnan(look.color[0, 0]) else look
 
 

@@ -1,7 +1,7 @@
 """One person's particle filter, with partitioned sampling (Aalborg 7.3, 8.3 and 9).
 
 The first partition moves floor position and extent, and weighs them by the foreground. The second moves
-head height, and weighs it by the height map.
+head height and facing, and weighs them by the height map, the way of walking and faces.
 """
 
 import math
@@ -13,19 +13,23 @@ from agent.kernel import kernel
 from agent.view import CLEAR, View
 
 PARTICLES = 64
-X, Y, EXTENT, HEAD = range(4)
+X, Y, EXTENT, HEAD, FACING = range(5)
 WINDOW = 20  # cells each way from the person that the likelihood can read
 MIN_EXTENT, MAX_EXTENT = 2.0, 9.0  # half the side of the square, in cells
 BODY_ERROR_M = 0.06  # of a detection's centre
 TOP_ERROR_M = 0.03
 CLIMB_M_PER_S = 3.0  # a falling head
+FACE_ERROR_M = 0.052  # Aalborg's variance of 0.1 face areas
+TURN = 1.5  # radians per root second
+FACING_SHARPNESS = 6.0  # about 25 degrees
 SEEN_EMPTY = 0.02  # the weight left to a place where the camera sees that nobody is
 
 
 class Particles:
     def __init__(self, body: Body, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.states = np.tile([body.x, body.y, 4.0, body.top], (PARTICLES, 1))
+        self.states = np.tile([body.x, body.y, 4.0, body.top, 0.0], (PARTICLES, 1))
+        self.states[:, FACING] = rng.uniform(-math.pi, math.pi, PARTICLES)
         self.x, self.y, self.head = body.x, body.y, body.top
 
     def follow(
@@ -62,6 +66,31 @@ class Particles:
         step = max(0.02 + 0.3 * CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))
         weights = _propose_head(self.states, self._rng.standard_normal(PARTICLES), step, top)
         self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
+
+    def weigh_face(self, place: tuple[float, float, float], multiplicity: float) -> None:
+        """Equation 10.3, in metres. The 1 is the chance that the face is a false one."""
+        squares = ((self.states[:, [X, Y, HEAD]] - place) ** 2).sum(axis=1)
+        weights = 1 + multiplicity * np.exp(-squares / (2 * FACE_ERROR_M**2))
+        self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
+
+    def weigh_facing(self, facing: float, dt: float) -> float:
+        return _turn(
+            self.states,
+            self._rng.standard_normal(PARTICLES),
+            TURN * math.sqrt(dt),
+            facing,
+            self._rng.random(),
+        )
+
+
+@kernel
+def _turn(states: np.ndarray, noise: np.ndarray, step: float, facing: float, offset: float) -> float:
+    weights = np.empty(len(states))
+    for index, state in enumerate(states):
+        state[FACING] += step * noise[index]
+        weights[index] = np.exp(FACING_SHARPNESS * np.cos(state[FACING] - facing))
+    _resample(states, weights, offset)
+    return np.arctan2(np.sin(states[:, FACING]).sum(), np.cos(states[:, FACING]).sum())
 
 
 @kernel
@@ -157,6 +186,6 @@ def _resample(states: np.ndarray, weights: np.ndarray, offset: float) -> tuple[f
         while reached < (index + offset) / len(states) and source < len(states) - 1:
             source += 1
             reached += weights[source]
-        for part in range(4):
+        for part in range(states.shape[1]):
             states[index, part] = old[source, part]
     return x, y, head

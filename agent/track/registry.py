@@ -20,6 +20,7 @@ FIRST_REFRESH_S = 0.12
 MAX_REMEMBERED = 32
 UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
 MERGE_WITHIN_S = 10.0  # after this a new id is final
+BOX_MERGE_WITHIN_S = 1.0
 STATURE_ERROR_M = 0.022
 SAME_COST, MAYBE_COST = 2.2, 5.0
 MIN_COMPATIBILITY = 0.6  # of all the coefficients, the share that one person must hold
@@ -59,6 +60,7 @@ class Record:
 class Registry:
     def __init__(self, pool: FeaturePool, forget_after_s: float) -> None:
         self.departed: list[Identity] = []
+        self.seen = 0  # distinct people
         self._pool = pool
         self._forget_after_s = forget_after_s
         self._numbers = itertools.count(1)
@@ -100,7 +102,7 @@ class Registry:
             return  # a model must not learn someone else
         if body.edge_share > AT_EDGE and track.identity.looks >= FIRST_LOOKS:
             return
-        if body.upright and (track.identity.looks >= 2 or not looks.lit):
+        if body.upright and (track.identity.looks >= 2 or not found.lit):
             stranger = others[int(t * 7) % len(others)].identity if others else None
             for name in self._pool.APPEARANCE:
                 different = stranger.distance(name, look, heading) if stranger else math.nan
@@ -158,11 +160,15 @@ class Registry:
 
     def _name(self, track: Track, waited_s: float, tracks: list[Track], t: float) -> None:
         identity = track.identity
-        if t - identity.first_t < MERGE_WITHIN_S:
+        # Without depth there is no stature to wait for, so later looks would only add chances to be wrong.
+        if t - identity.first_t < MERGE_WITHIN_S and not (
+            track.body.box and identity.person and t - identity.first_t > BOX_MERGE_WITHIN_S
+        ):
             known, maybe = self._recognise(identity, tracks)
             if known:
                 known.absorb(identity)
                 track.merged_from = identity.person
+                self.seen -= identity.person is not None
                 for other in tracks:
                     if other.identity is known:  # lost from sight, and now found somewhere else
                         other.identity = Identity(t)
@@ -174,6 +180,7 @@ class Registry:
                 return
         if identity.person is None:
             identity.person = next(self._numbers)
+            self.seen += 1
 
     def _recognise(self, newcomer: Identity, tracks: list[Track]) -> tuple[Identity | None, bool]:
         """Long-term merging (Di Fina 4.1.3). Returns who it is, and otherwise whether it may yet be someone."""

@@ -39,9 +39,7 @@ def _in_box(found: Detections, body: Body) -> np.ndarray:
     heights, across = np.meshgrid(
         np.linspace(0.1, USUAL_STATURE_M - 0.08, BOX_ROWS), np.linspace(-1, 1, BOX_COLUMNS) * BOX_HALF_WIDTH_M
     )
-    sideways = np.where(
-        heights > USUAL_STATURE_M - 0.28, sideways / 2, sideways
-    ).ravel()  # the head is narrower
+    sideways = np.where(heights > USUAL_STATURE_M - 0.28, across / 2, across).ravel()  # the head is narrower
     foot = body.box[1] + body.box[3]
     columns, rows = body.x + sideways * body.scale, foot - heights.ravel() * body.scale
     showing = np.ones(len(rows), bool)

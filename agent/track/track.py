@@ -1,11 +1,14 @@
 """What every track has, whether it follows depth or boxes."""
 
+import math
 from abc import ABC, abstractmethod
 
-from agent.body import Body, Contact, Detections, Target
+from agent.body import Body, Contact, Detections, FaceSighting, Target
 from agent.track.identity import Identity
 from agent.track.motion import Motion
 from agent.track.reliability import Reliability
+
+TRAVELLED_M = 0.6  # farther than noise or a swaying curtain moves
 
 
 class Track(ABC):
@@ -21,6 +24,9 @@ class Track(ABC):
         self.height = body.top
         self.reliability = Reliability()
         self.overlap_s = 0.0  # how long it has stood in another track's place
+        self.mobile = False
+        self.facing: float | None = None
+        self._birthplace = body.x, body.y
 
     @property
     def person(self) -> int | None:
@@ -28,21 +34,22 @@ class Track(ABC):
 
     def target(self) -> Target:
         motion = self.motion
+        place = (motion.x, motion.y, self.height, motion.speed)
         return Target(
-            self.key,
-            self.person,
-            motion.x,
-            motion.y,
-            self.height,
-            motion.speed,
-            self.contact,
-            self.body,
-            self.merged_from,
+            self.key, self.person, *place, self.contact, self.body, self.mobile, self.facing, self.merged_from
         )
 
     def predict(self, dt: float) -> None:
-        self.place = self.motion.x, self.motion.y
+        self.place = x, y = self.motion.x, self.motion.y
+        self.mobile |= (
+            self.contact is Contact.SEEN
+            and math.dist(self._birthplace, (x, y)) > TRAVELLED_M * self.motion.scale
+        )
         self.motion.predict(dt)
+
+    def see_face(self, sighting: FaceSighting) -> None:
+        """A face confirms a newcomer at once, and keeps alive someone whom nothing else finds (Aalborg 8.5.2)."""
+        self.reliability.confirm()
 
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:
         """Whether the body's pixels are surely this person's alone."""

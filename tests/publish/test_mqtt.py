@@ -25,11 +25,12 @@ def test_a_replayed_fall_reaches_a_subscriber(broker, fall_folder):
     assert len({event["id"] for event in events}) == 3
     assert datetime.fromisoformat(events[-1]["time"]).tzinfo
     late = broker.subscribe("roomsight/#")
-    wait_for(lambda: len(late.messages) >= 5)
+    wait_for(lambda: len(late.messages) >= 6)
     assert {m.topic.split("/")[-1] for m in late.messages} == {
         "status",
         "count",
         "occupancy",
+        "seen",
         "fall",
         "health",
     }

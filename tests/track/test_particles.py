@@ -8,7 +8,7 @@ def test_the_foreground_likelihood_is_equation_9_4():
     grid = rng.integers(1, 20, (30, 30)) * (np.hypot(*np.mgrid[-15:15, -15:15]) < 5)
     iy, ix = np.nonzero(grid)
     cells, extents = rng.integers(11, 19, (64, 2)), rng.integers(2, 9, 64)
-    states = np.column_stack([0.06 * (cells + 0.5), extents, np.zeros(64)])
+    states = np.column_stack([0.06 * (cells + 0.5), extents, np.zeros((64, 2))])
 
     def voxels(x, y, a):
         return grid[y - a : y + a + 1, x - a : x + a + 1].sum()

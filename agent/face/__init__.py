@@ -1,0 +1,82 @@
+"""Looks for faces where the tracker puts heads, and pools what they show over each person's track."""
+
+import math
+from dataclasses import dataclass, field
+
+from agent.body import Contact, Detections, FaceSighting, Target
+from agent.config import FaceSettings, ModelSettings
+from agent.face.attributes import AttributeReader
+from agent.face.cascade import FaceBox, FaceFinder
+from agent.face.evidence import Evidence
+from agent.face.search import SIZES, head_in_picture, sighting_of
+from agent.models import load_model
+from agent.state import Face
+
+SEARCH_S = 0.4  # between searches of one head
+IDLE_SEARCH_S = 1.5  # for someone who stands still and has shown no face lately
+TURNED_AWAY = -0.3  # the cosine between someone's way and the way to the camera
+EXPECTED = 0.4  # where a head is known to be, this share of the usual strength will do
+
+
+@dataclass
+class Watched:
+    person: int | None
+    searched_t: float = -math.inf
+    evidence: Evidence = field(default_factory=Evidence)
+
+
+class Faces:
+    def __init__(self, settings: FaceSettings, models: ModelSettings) -> None:
+        self._finder = FaceFinder(load_model("face_cascade", models))
+        self._finder.min_strength *= EXPECTED
+        self._reader = AttributeReader(load_model("face_attributes", models), settings.age_and_gender)
+        self._watched: dict[int, Watched] = {}
+
+    def look(self, targets: list[Target], found: Detections, t: float) -> dict[int, FaceSighting]:
+        """Searches one head at most, so that the cost of a frame does not grow with the crowd."""
+        self._watched = {target.key: self._watched_for(target) for target in targets}
+        due = [target for target in targets if self._is_due(target, found, t)]
+        if not due or not found.lit:
+            return {}
+        for target in sorted(due, key=lambda k: (k.person is not None, self._watched[k.key].searched_t)):
+            self._watched[target.key].searched_t = t
+            if head := head_in_picture(target, found):
+                assert found.frame.color is not None
+                for face in self._finder.in_region(
+                    found.frame.color, head.region, [head.width * size for size in SIZES]
+                ):
+                    if sighting := self._accept(face, target, found, t):
+                        return {target.key: sighting}
+                break
+        return {}
+
+    def describe(self, t: float) -> dict[int, Face]:
+        """By track key, for everyone whose face has been seen."""
+        return {key: w.evidence.face(self._reader, t) for key, w in self._watched.items() if w.evidence.looks}
+
+    def _accept(self, face: FaceBox, target: Target, found: Detections, t: float) -> FaceSighting | None:
+        assert found.frame.color is not None
+        if (sighting := sighting_of(face, target, found)) is None:
+            return None
+        evidence = self._watched[target.key].evidence
+        evidence.add(self._reader.read(found.frame.color, face.box), face.box[2], t)
+        return sighting.turned(evidence.face(self._reader, t).pan)
+
+    def _watched_for(self, target: Target) -> Watched:
+        watched = self._watched.get(target.key)
+        if watched is None or watched.person not in (None, target.person, target.merged_from):
+            watched = Watched(None)  # the track has turned out to be on someone else
+        watched.person = target.person
+        return watched
+
+    def _is_due(self, target: Target, found: Detections, t: float) -> bool:
+        watched = self._watched[target.key]
+        lively = target.person is None or target.speed > 0.3 or t - watched.evidence.last_t < IDLE_SEARCH_S
+        if t - watched.searched_t < (SEARCH_S if lively else IDLE_SEARCH_S) - 1e-6:
+            return False
+        if target.contact is not Contact.SEEN:  # a face may yet show a still person that depth has lost
+            return found.view is not None and target.person is not None and target.speed < 0.3
+        if found.view and target.speed > 0.5 and target.facing is not None:
+            x, y = found.view.pose.origin[:2] - (target.x, target.y)
+            return math.cos(target.facing - math.atan2(y, x)) > TURNED_AWAY
+        return True

@@ -1,0 +1,71 @@
+"""Loads the ONNX models."""
+
+import json
+import logging
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnxruntime
+
+from agent.config import ModelSettings
+from agent.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_PACKAGE = Path(__file__).parent
+SHIPPED = (
+    _PACKAGE / "onnx" if (_PACKAGE / "onnx").is_dir() else _PACKAGE.parent / "models"
+)  # a wheel, or a checkout
+FORMAT_VERSION = 1
+PROVIDERS = {
+    "cpu": [],
+    "cuda": ["CUDAExecutionProvider"],
+    "tensorrt": ["TensorrtExecutionProvider", "CUDAExecutionProvider"],
+}
+
+
+class Model:
+    """One input, any outputs, and the facts that the exporter stored beside the graph."""
+
+    def __init__(self, path: Path, provider: str = "cpu") -> None:
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
+        options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+        options.log_severity_level = 3
+        providers = [name for name in PROVIDERS[provider] if name in onnxruntime.get_available_providers()]
+        if PROVIDERS[provider] and not providers:
+            log.warning("this onnxruntime has no %s provider, so %s runs on the CPU", provider, path.name)
+        try:
+            self._session = onnxruntime.InferenceSession(
+                str(path), options, [*providers, "CPUExecutionProvider"]
+            )
+            self.facts: dict[str, Any] = json.loads(
+                self._session.get_modelmeta().custom_metadata_map["roomsight"]
+            )
+        except Exception as error:  # onnxruntime's errors share no base class
+            raise InputError(
+                f"{path} is not a model that Roomsight's tools exported ({type(error).__name__})"
+            ) from None
+        if self.facts.get("version") != FORMAT_VERSION:
+            raise InputError(
+                f"{path} has version {self.facts.get('version')}, which this Roomsight does not read"
+            )
+
+    def __call__(self, rows: np.ndarray) -> list[np.ndarray]:
+        return self._session.run(None, {"input": rows})
+
+
+@lru_cache(maxsize=8)
+def load_model(kind: str, settings: ModelSettings) -> Model:
+    """`kind`.onnx from the installer's own folder if it is there, and otherwise the shipped one."""
+    path = SHIPPED / f"{kind}.onnx"
+    if settings.folder:
+        if not Path(settings.folder).is_dir():
+            raise InputError(f"in [models], the folder {settings.folder} does not exist")
+        path = own if (own := Path(settings.folder, path.name)).exists() else path
+    model = Model(path, settings.provider)
+    if model.facts.get("kind") != kind:
+        raise InputError(f"{path} holds a {model.facts.get('kind')} model, not a {kind} model")
+    return model

@@ -1,0 +1,1 @@
+"""Trains the shipped models, and exports them to ONNX."""
