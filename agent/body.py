@@ -3,16 +3,15 @@
 import enum
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
 
 from agent.frame import Frame
-from agent.view import View
+from agent.view import BoxView, View
 
 Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 USUAL_STATURE_M = 1.7
-DARK_LEVEL = 22  # of 255; in a darker picture, colour is mostly sensor noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,14 @@ class Body:
     likeness: float = 1.0  # 0 to 1: how surely it is a person
     scale: float = 1.0
     box: Box | None = None
+    has_head: bool = False  # a head's shape, on shoulders
+    camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do
+    pixels: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # in that camera's view
+
+    @property
+    def lying_size(self) -> bool:
+        """Longer and larger than a big dog."""
+        return self.length > 1.2 and self.area_m2 > 0.22 and self.top < 1.15
 
     @property
     def upright(self) -> bool:
@@ -59,17 +66,35 @@ class Voxels:
 
 @dataclass(frozen=True, eq=False)
 class Detections:
-    """One frame's bodies, and what they were found in. Without depth there is no view and no voxels."""
+    """One moment's bodies, and what they were found in. For one uncalibrated colour camera, only the frame."""
 
     frame: Frame
     bodies: list[Body]
-    view: View | None = None
+    views: tuple[View, ...] = ()
+    box_views: tuple[BoxView, ...] = ()
     voxels: Voxels | None = None
 
-    @cached_property
-    def lit(self) -> bool:
-        color = self.frame.color
-        return color is not None and bool(color[::24, ::24].mean() > DARK_LEVEL)
+    @property
+    def floor_known(self) -> bool:
+        return self.voxels is not None and all(view.floor_known for view in self.views)
+
+    def view_of(self, body: Body) -> View | None:
+        return next((view for view in self.views if view.frame.camera == body.camera), None)
+
+    def picture_of(self, body: Body) -> np.ndarray | None:
+        """The colour picture that shows the body, if it is light enough to use."""
+        view = self.view_of(body)
+        frame = view.frame if view else self.frame
+        return frame.color if (view or body.box) and frame.lit else None
+
+    def sight(self, xyz: np.ndarray) -> np.ndarray:
+        return reduce(
+            np.minimum,
+            [view.sight(xyz) for view in self.views] + [view.sight(xyz) for view in self.box_views],
+        )
+
+    def furniture_height(self, xy: np.ndarray) -> np.ndarray:
+        return reduce(np.maximum, [view.furniture_height(xy) for view in self.views], np.full(len(xy), -1.0))
 
 
 @dataclass(frozen=True)
@@ -81,6 +106,7 @@ class FaceSighting:
     )  # the body's x and y and the head's top, by the face; None without depth
     facing: float  # radians, anticlockwise from the x axis
     strength: float
+    clear: bool  # strong enough to be believed with no other evidence
 
     def turned(self, pan_deg: int | None) -> "FaceSighting":
         """A positive pan, to the picture's left, is a turn to the person's own right."""

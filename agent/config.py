@@ -4,19 +4,25 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from agent.errors import InputError
+from agent.names import check_name
+from agent.places import MAX_PLACES, Area, Corners, Line, check_names, check_polygon
 from agent.room_file import Checked, load, within
+
+MAX_OTHER_CAMERAS = 7
 
 
 @dataclass(frozen=True, kw_only=True)
 class RoomSettings(Checked):
     name: str = "room"
+    outline: Corners = ()
 
     def check(self) -> None:
-        if not any(map(str.isalnum, self.name)) or len(self.name) > 64 or not self.name.isprintable():
-            raise InputError(
-                f"a room's name needs a letter or digit and at most 64 characters, not {self.name[:80]!r}"
-            )
+        check_name(self.name, "a room")
+        if self.outline:
+            check_polygon(self.outline, "the outline")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,12 +34,24 @@ class CameraSettings(Checked):
     y_m: float = field(default=0.0, metadata=within(-1000, 1000))
     yaw_deg: float = field(default=0.0, metadata=within(-360, 360))
     max_range_m: float = field(default=7.0, metadata=within(1, 9))
+    projection: tuple[tuple[float, ...], ...] = ()  # of a colour camera, from room metres to pixels
 
     def check(self) -> None:
         if (self.height_m is None) != (self.pitch_deg is None):
             raise InputError("height_m and pitch_deg go together: set both, or neither to find the floor")
         if self.roll_deg and self.height_m is None:
             raise InputError("roll_deg needs height_m and pitch_deg as well")
+        if self.projection and not (
+            [len(row) for row in self.projection] == [4, 4, 4]
+            and np.isfinite(self.projection).all()
+            and np.linalg.matrix_rank(np.array(self.projection)[:, :3]) == 3
+        ):
+            raise InputError("projection must be a camera's matrix: 3 rows of 4 numbers")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherCamera(CameraSettings):
+    name: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +97,21 @@ class Config(Checked):
     faces: FaceSettings = field(default_factory=FaceSettings)
     models: ModelSettings = field(default_factory=ModelSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    cameras: tuple[OtherCamera, ...] = ()
+    zones: tuple[Area, ...] = ()
+    beds: tuple[Area, ...] = ()
+    sofas: tuple[Area, ...] = ()
+    doors: tuple[Area, ...] = ()
+    ignore: tuple[Area, ...] = ()
+    lines: tuple[Line, ...] = ()
+
+    def check(self) -> None:
+        for kind in ("cameras", "zones", "beds", "sofas", "doors", "ignore", "lines"):
+            places, most = getattr(self, kind), MAX_OTHER_CAMERAS if kind == "cameras" else MAX_PLACES
+            if len(places) > most:
+                raise InputError(f"there are {len(places)} [[{kind}]], and the limit is {most}")
+            if kind in ("cameras", "zones", "beds", "lines"):
+                check_names(kind, [place.name for place in places])
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Config":

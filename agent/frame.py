@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from agent.errors import InputError
 
 MAX_PIXELS = 1920 * 1080  # the largest picture that a D4xx camera gives
 MIN_SIDE = 16
+DARK_LEVEL = 22  # of 255; in a darker picture, colour is mostly sensor noise
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,11 @@ class Frame:
     color: np.ndarray | None  # uint8, blue-green-red
     calibration: Calibration
     boxes: np.ndarray | None = None  # people found by another detector: left, top, width, height, confidence
+    camera: str = ""  # the name of one of the room file's [[cameras]]; empty for the main one
+
+    @cached_property
+    def lit(self) -> bool:
+        return self.color is not None and bool(self.color[::24, ::24].mean() > DARK_LEVEL)
 
     @classmethod
     def of_color(cls, t: float, color: np.ndarray) -> "Frame":

@@ -3,6 +3,17 @@
 import re
 import unicodedata
 
+from agent.errors import InputError
+
+MAX_LENGTH = 64
+
+
+def check_name(name: str, whose: str) -> None:
+    if not any(map(str.isalnum, name)) or len(name) > MAX_LENGTH or not name.isprintable():
+        raise InputError(
+            f"the name of {whose} needs a letter or digit and at most {MAX_LENGTH} characters, not {name[:80]!r}"
+        )
+
 
 def topic_name(name: str) -> str:
     """Letters, digits, `_` and `-` stay, less their accents. Each run of anything else becomes one `_`."""

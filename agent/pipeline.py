@@ -3,20 +3,18 @@
 from dataclasses import replace
 
 from agent.activity import Activity
-from agent.body import Detections, Target
+from agent.body import Contact, Detections, Target
+from agent.cameras import Cameras
 from agent.config import Config
-from agent.detect import Detector
-from agent.detect.boxes import bodies_in_boxes
 from agent.detect.checks import PersonCheck
 from agent.detect.classifier import PersonClassifier
-from agent.detect.silhouettes import SilhouetteDetector
+from agent.detect.still import StillSearch
 from agent.errors import InputError
 from agent.face import Faces
 from agent.frame import Frame
+from agent.memory import Ledger, SceneMemory
 from agent.models import load_model
-from agent.scene import Scene
-from agent.scene.color import ColorBackground
-from agent.state import RoomState
+from agent.state import Event, RoomState
 from agent.track import Tracker
 
 MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
@@ -26,53 +24,60 @@ class Pipeline:
     """Reads no clock, socket or file, so the same frames always give the same states."""
 
     def __init__(self, config: Config | None = None) -> None:
-        self._config = config = config or Config()
+        config = config or Config()
         classifier = PersonClassifier(load_model("person", config.models))
-        self._scene: Scene | None = None
-        self._color: ColorBackground | None = None
-        self._detector = Detector()
-        self._silhouettes = SilhouetteDetector(classifier)
-        self._check = PersonCheck(classifier)
-        self._tracker = Tracker(config.identity)
+        self._cameras = Cameras(config, classifier)
+        self._check, self._still = PersonCheck(classifier), StillSearch()
+        self._tracker = Tracker(config)
         self._faces = Faces(config.faces, config.models) if config.faces.enabled else None
-        self._activity = Activity(config.falls)
-        self._latest: list[Target] = []
+        self._activity = Activity(config)
+        self._found: Detections | None = None
+        self._targets: list[Target] = []
+        self._check_zones = False
         self._frames = 0
         self._start_t = self._t = 0.0
 
-    def step(self, frame: Frame) -> RoomState:
+    def step(self, frame: Frame, *others: Frame) -> RoomState:
+        """`others` are the same moment from the room's other cameras."""
         t, dt = self._advance(frame)
-        found = self._detect(frame, dt)
-        targets = self._tracker.follow(found, t, dt)
-        sightings = self._faces.look(targets, found, t) if self._faces else {}
-        targets = self._latest = self._tracker.conclude(sightings, self._check.vouch(targets, found, t), t)
+        if found := self._cameras.detect((frame, *others), dt):
+            self._found, self._targets = found, self._track(found, t, dt)
+            self._cameras.learn_from(found, self._targets)
+        else:  # blind: whoever was there is still there
+            self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
         faces = self._faces.describe(t) if self._faces else {}
-        people, events = self._activity.update(targets, faces, found.view, t, dt)
-        if self._scene and found.view:
-            self._scene.learn_from(found.view, targets)
-        pose = self._scene.mount.pose if self._scene else None
-        order, seen = self._tracker.linker.pool.order(), self._tracker.registry.seen
+        people, events = self._activity.update(
+            self._targets, faces, self._found or Detections(frame, []), t, dt
+        )
+        main = self._cameras.scenes.get("")
         return RoomState(
-            self._frames - 1, t, tuple(people), tuple(events), self._activity.fall, pose, order, seen
+            frame=self._frames - 1,
+            t=t,
+            people=tuple(people),
+            events=tuple(events),
+            fall=bool(self._activity.alarms.raised),
+            pose=main.mount.pose if main else None,
+            feature_order=self._tracker.linker.pool.order(),
+            seen=self._tracker.registry.seen,
+            zones=self._activity.zones.states(t),
+            lines=dict(self._activity.zones.totals),
+            cameras=self._cameras.conditions,
+            blind=found is None,
+            check_zones=self._check_zones,
         )
 
-    def _detect(self, frame: Frame, dt: float) -> Detections:
-        lens = frame.calibration.depth
-        if frame.depth is None:
-            if frame.boxes is None and frame.color is not None:
-                if self._color is None or self._color.size != (lens.width, lens.height):
-                    self._color = ColorBackground(lens.width, lens.height)
-                mask = self._color.foreground(
-                    frame.color, dt, [k.box for k in self._latest if k.box and k.person and k.mobile]
-                )
-                frame = replace(frame, boxes=self._silhouettes.detect(frame.color, mask, self._color.zoom))
-            return bodies_in_boxes(frame)
-        if self._scene is None or self._scene.source_lens != lens:
-            self._scene = Scene(self._config.camera, lens)
-        view = self._scene.observe(frame, dt)
-        if self._scene.moved:
+    def _track(self, found: Detections, t: float, dt: float) -> list[Target]:
+        scenes = {view.frame.camera: self._cameras.scenes[view.frame.camera] for view in found.views}
+        if any(scene.shifted for scene in scenes.values()):
+            self._check_zones |= any(scene.knocks for scene in scenes.values())
             self._tracker.restart()
-        return self._detector.detect(view)
+        targets = self._tracker.follow(found, t, dt)
+        targets += self._still.candidates({name: scene.still_heads for name, scene in scenes.items()})
+        faces = self._faces.look(targets, found, t) if self._faces else {}
+        vouched = self._check.vouch(targets, found, t)
+        for camera, head in self._still.proven(faces, vouched):
+            scenes[camera].uncover(head)
+        return self._tracker.conclude(faces, vouched, t)
 
     def _advance(self, frame: Frame) -> tuple[float, float]:
         if not self._frames:
@@ -83,3 +88,34 @@ class Pipeline:
         dt, self._t = min(t - self._t, MAX_STEP_S), t
         self._frames += 1
         return t, dt
+
+
+class RoomPipeline(Pipeline):
+    """The pipeline as the daemon holds it: with a memory from before a restart, and commands."""
+
+    def __init__(self, config: Config, scenes: dict[str, SceneMemory], ledger: Ledger) -> None:
+        super().__init__(config)
+        self._cameras.memories = dict(scenes)
+        self._check_zones = ledger.check_zones
+        self._activity.alarms.restore(list(ledger.alarms))
+        totals = self._activity.zones.totals
+        totals |= {name: total for name, total in ledger.line_totals.items() if name in totals}
+
+    def scenes(self) -> dict[str, SceneMemory]:
+        learned = {name: memory for name, scene in self._cameras.scenes.items() if (memory := scene.memory())}
+        return self._cameras.memories | learned
+
+    def ledger(self) -> Ledger:
+        return Ledger(
+            tuple(self._activity.alarms.raised.values()), dict(self._activity.zones.totals), self._check_zones
+        )
+
+    def clear_fall(self) -> list[Event]:
+        return self._activity.alarms.clear()
+
+    def relearn(self) -> None:
+        """Take what the cameras see from now on for the empty room."""
+        self._cameras.scenes.clear()
+        self._cameras.memories.clear()
+        self._tracker.restart()
+        self._check_zones = False

@@ -7,7 +7,18 @@ from agent.body import Box
 from agent.pose import Pose
 
 Posture = Literal["standing", "sitting", "lying", "unknown"]
-EventType = Literal["enter", "leave", "posture", "fall", "fall_cleared", "long_lie"]
+EventType = Literal[
+    "enter",
+    "leave",
+    "posture",
+    "fall",
+    "fall_cleared",
+    "long_lie",
+    "zone_enter",
+    "zone_leave",
+    "line_cross",
+    "bed_exit",
+]
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Person:
     face: Face | None = None
     facing: int | None = None  # degrees, anticlockwise from the x axis
     box: Box | None = None  # in the picture, for a camera without depth
+    zones: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -47,7 +59,7 @@ class Person:
             "posture": self.posture,
             "on_floor": self.on_floor,
             "moving": self.moving,
-            "zones": [],
+            "zones": list(self.zones),
             "face": self.face.to_dict() if self.face else None,
             "facing": self.facing,
         }
@@ -61,9 +73,19 @@ class Event:
     y: float | None
     details: dict[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, kind: EventType, person: Person, **details: Any) -> "Event":
+        return cls(kind, person.id, person.x, person.y, details)
+
     def to_dict(self) -> dict[str, Any]:
         place = {"x": centimetres(self.x), "y": centimetres(self.y)}
         return {"event_type": self.event_type, "person": self.person, **place, **self.details}
+
+
+@dataclass(frozen=True)
+class ZoneState:
+    count: int
+    dwell_s: float  # of whoever has been in it longest
 
 
 @dataclass(frozen=True)
@@ -76,6 +98,17 @@ class RoomState:
     pose: Pose | None  # the camera's; None while the floor is unknown
     feature_order: tuple[str, ...] = ()  # what the tracker trusts in this room, the best first
     seen: int = 0  # distinct people so far
+    zones: dict[str, ZoneState] = field(default_factory=dict)
+    lines: dict[str, tuple[int, int]] = field(default_factory=dict)  # the totals in and out
+    cameras: dict[str, str] = field(default_factory=dict)  # each one's condition; the main one has no name
+    blind: bool = False  # no camera can be trusted, so the people are as they were last seen
+    check_zones: bool = False
+
+    @property
+    def camera(self) -> str:
+        """The one camera's condition; of several, "degraded" while only some are "ok"."""
+        conditions = list(self.cameras.values()) or ["ok"]
+        return "degraded" if "ok" in conditions and len(set(conditions)) > 1 else conditions[0]
 
     @property
     def count(self) -> int:
@@ -91,6 +124,13 @@ class RoomState:
             "events": [event.to_dict() for event in self.events],
             "fall": self.fall,
             "seen": self.seen,
+            "camera": self.camera,
+            "check_zones": self.check_zones,
+            "zones": {
+                name: {"count": zone.count, "dwell_s": round(zone.dwell_s, 1)}
+                for name, zone in self.zones.items()
+            },
+            "lines": {name: {"in": ins, "out": outs} for name, (ins, outs) in self.lines.items()},
         }
 
 

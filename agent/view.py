@@ -1,5 +1,6 @@
 """What the scene stage knows of one frame, and the questions that later stages ask of it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,8 @@ from agent.frame import Frame, Intrinsics
 from agent.kernel import kernel
 from agent.pose import Pose
 
-# What the camera has to say about a point in the room.
-CLEAR, OUTSIDE, NO_READING, BEHIND_THING, BEHIND_PERSON, AT_THING, AT_PERSON = range(7)
+# What a camera has to say about a point in the room. Of several cameras' answers, the lowest holds.
+AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
 PLAN_CELL_M = 0.1
@@ -36,9 +37,11 @@ class View:
     depth: np.ndarray  # metres
     foreground: np.ndarray
     points: Points
+    room: np.ndarray  # the depth of the empty room
     furniture: (
         np.ndarray
     )  # the height of the room's low surfaces (-1: unseen), on a plan centred on the camera
+    walls: np.ndarray  # rows of a, b and c, where ax + by + c is the distance in front of a wall
     max_range_m: float
 
     def sight(self, xyz: np.ndarray) -> np.ndarray:
@@ -67,6 +70,50 @@ class View:
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
         cells = plan_cells(xy, self.pose)
         return self.furniture[cells[:, 1], cells[:, 0]]
+
+    def stands_out_m(self, pixels: np.ndarray) -> float:
+        """How far these pixels usually lie in front of the empty room. Many together beat the noise of each."""
+        now, room = self.depth.ravel()[pixels], self.room[np.divmod(pixels, self.depth.shape[1])]
+        known = (now > 0) & (room > 0)
+        return float(np.median((room - now)[known])) if known.sum() > len(pixels) / 4 else math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class BoxView:
+    """What a calibrated colour camera sees: boxes around people."""
+
+    projection: np.ndarray  # scaled so that its last row gives depth in metres
+    size: tuple[int, int]
+    boxes: np.ndarray
+
+    @classmethod
+    def of(cls, frame: Frame, projection: np.ndarray) -> "BoxView":
+        lens = frame.calibration.depth
+        # A matrix's scale and sign are arbitrary. The sign is the one for which the picture's middle looks down.
+        projection = projection / np.linalg.norm(projection[2, :3])
+        below = np.linalg.solve(projection[:, :3], (lens.width / 2, lens.height, 1))[2] < 0
+        boxes = np.zeros((0, 5)) if frame.boxes is None else frame.boxes[frame.boxes[:, 4] > 0.3][:64]
+        return cls(projection if below else -projection, (lens.width, lens.height), boxes)
+
+    @property
+    def origin(self) -> np.ndarray:
+        return np.linalg.solve(self.projection[:, :3], -self.projection[:, 3])
+
+    def sight(self, xyz: np.ndarray) -> np.ndarray:
+        """Detectors miss people, so a place without a box is not known to be clear."""
+        pixels, ahead = self._project(xyz)
+        return np.where(ahead & ((pixels > 0) & (pixels < self.size)).all(axis=1), NO_READING, OUTSIDE)
+
+    def box_around(self, x: float, y: float, height: float) -> tuple[float, float, float, float] | None:
+        pixels, ahead = self._project(
+            np.array([(x + a, y + b, z) for a in (-0.3, 0.3) for b in (-0.3, 0.3) for z in (0, height + 0.1)])
+        )
+        (left, top), (width, tall) = pixels.min(axis=0), np.ptp(pixels, axis=0)
+        return (left, top, width, tall) if ahead.all() else None
+
+    def _project(self, xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        seen = xyz @ self.projection[:, :3].T + self.projection[:, 3]
+        return seen[:, :2] / np.maximum(seen[:, 2:], 0.01), seen[:, 2] > 0.2
 
 
 def plan_cells(xy: np.ndarray, pose: Pose) -> np.ndarray:

@@ -42,7 +42,7 @@ def fixed_hierarchy() -> AbstractContextManager[Any]:
 def grid_look(self: look.Looks, body: Body) -> look.Look | None:
     """Parts are cells of the body's bounding box in the picture, whatever is hidden or cut off."""
     found: Detections = self.found
-    taken = samples.sample(Detections(found.frame, [], found.view), body)
+    taken = samples.sample(Detections(found.frame, [], found.views), body)
     metric = metric_look(self, body)
     if metric is None or not len(taken):
         return metric

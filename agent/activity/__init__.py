@@ -1,18 +1,18 @@
 """What the tracked people are doing, and the events that follow from it."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
+from agent.activity.alarms import Alarms
 from agent.activity.falls import FallWatch
 from agent.activity.posture import PostureReader
-from agent.body import Contact, Target
-from agent.config import FallSettings
-from agent.state import Event, EventType, Face, Person
-from agent.view import View
+from agent.activity.zones import EDGE_M, Zones
+from agent.body import Contact, Detections, Target
+from agent.config import Config
+from agent.places import Area, inside_any
+from agent.state import Event, Face, Person
 
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
-SAME_PLACE_M = 1.2  # someone found on the floor this near an alarm is the person it was raised for
 
 
 @dataclass
@@ -21,84 +21,72 @@ class Watched:
     falls: FallWatch
     speed: float = 0.0
     person: Person | None = None
+    present: bool = False
 
 
 class Activity:
-    def __init__(self, settings: FallSettings) -> None:
-        self._settings = settings
-        self._watched: dict[int, Watched] = {}  # by track key, as the alarms are
+    def __init__(self, config: Config) -> None:
+        self.alarms = Alarms()
+        self.zones = Zones(config)
+        self._config = config
+        self._outline = Area(polygon=config.room.outline) if config.room.outline else None
+        self._watched: dict[int, Watched] = {}  # by track key
         self._present: dict[int, Person] = {}  # by id
-        self._alarms: dict[int, Person] = {}  # outlives the track: losing sight of someone clears nothing
-
-    @property
-    def fall(self) -> bool:
-        return bool(self._alarms)
 
     def update(
-        self, targets: list[Target], faces: dict[int, Face], view: View | None, t: float, dt: float
+        self, targets: list[Target], faces: dict[int, Face], found: Detections, t: float, dt: float
     ) -> tuple[list[Person], list[Event]]:
-        self._watched = {
-            target.key: self._watched.get(target.key) or Watched(PostureReader(), FallWatch(self._settings))
-            for target in targets
-        }
+        keys, events = {target.key for target in targets}, []
+        for key in [key for key in self._watched if key not in keys]:
+            events += self.zones.forget(key, self._watched.pop(key).person, t)
         before, self._present = self._present, {}
         renamed: dict[int, int] = {}
-        events = []
+        later = []
         for target in targets:
+            if target.key not in self._watched:
+                self._watched[target.key] = Watched(PostureReader(), FallWatch(self._config.falls))
             watched, due = self._watched[target.key], []
-            if view and view.floor_known:
-                watched.reader.update(target, view, dt)
-                due = watched.falls.update(target, watched.reader, view, t, dt)
+            if found.floor_known:
+                resting = inside_any(self._config.beds + self._config.sofas, target.x, target.y)
+                watched.reader.update(target, found, resting, dt)
+                due = watched.falls.update(target, watched.reader, found, t, dt)
             if target.person is None:
                 continue
-            merged = watched.person is not None and watched.person.id == target.merged_from
-            person = self._present[target.person] = _describe(
-                target.person, target, watched, faces.get(target.key), view, dt
+            was = watched.person.id if watched.person and watched.person.id == target.merged_from else None
+            person = watched.person = _describe(
+                target.person, target, watched, faces.get(target.key), found, dt
             )
-            if merged and target.merged_from:
-                renamed[target.merged_from] = person.id
-            if person.id not in before:
-                events.append(_event("enter", person, **({"was": target.merged_from} if merged else {})))
-            elif person.posture != before[person.id].posture:
-                events.append(_event("posture", person, posture=person.posture))
-            events += self._alarm(target.key, person, due)
-        gone = [person for person in before.values() if person.id not in self._present]
-        leaving = [_event("leave", p, **({"now": renamed[p.id]} if p.id in renamed else {})) for p in gone]
-        return sorted(self._present.values(), key=lambda person: person.id), leaving + events
+            watched.present = self._is_in_the_room(person, watched.present)
+            moves = self.zones.update(target.key, person, watched.present, t)
+            if watched.present:
+                self._present[person.id] = replace(person, zones=self.zones.zones_of(target.key))
+                renamed |= {was: person.id} if was else {}
+                if person.id not in before:
+                    later.append(Event.of("enter", person, **({"was": was} if was else {})))
+                elif person.posture != before[person.id].posture:
+                    later.append(Event.of("posture", person, posture=person.posture))
+            # A fall just outside the outline, as across a threshold, is still worth an alarm.
+            later += moves + self.alarms.update(target.key, person, watched.falls, due, keys)
+        for gone in (person for person in before.values() if person.id not in self._present):
+            events.append(
+                Event.of("leave", gone, **({"now": renamed[gone.id]} if gone.id in renamed else {}))
+            )
+        return sorted(self._present.values(), key=lambda person: person.id), events + later
 
-    def _alarm(self, key: int, person: Person, due: list[EventType]) -> list[Event]:
-        falls = self._watched[key].falls
-        if key not in self._alarms:
-            for lost_key, lost in self._alarms.items():
-                near = math.dist((lost.x or 0, lost.y or 0), (person.x or 0, person.y or 0)) < SAME_PLACE_M
-                if lost_key not in self._watched and near and falls.down:
-                    self._alarms[key] = self._alarms.pop(lost_key)
-                    break
-        if due or key in self._alarms:
-            self._alarms[key] = person
-        if falls.recovered and key in self._alarms:
-            del self._alarms[key]
-            return [_event("fall_cleared", person)]
-        return [_event(alarm, person) for alarm in due]
+    def _is_in_the_room(self, person: Person, was: bool) -> bool:
+        if self._outline is None or person.x is None or person.y is None:
+            return True
+        return self._outline.depth_inside(person.x, person.y) > -2 * EDGE_M * was
 
 
 def _describe(
-    number: int, target: Target, watched: Watched, face: Face | None, view: View | None, dt: float
+    number: int, target: Target, watched: Watched, face: Face | None, found: Detections, dt: float
 ) -> Person:
     watched.speed += min(1.0, dt / 0.3) * (target.speed - watched.speed)
     moving = watched.speed > (MOVING_UNTIL if watched.person and watched.person.moving else MOVING_FROM)
-    if view and view.floor_known:
-        reader = watched.reader
-        unseen_low = target.contact is Contact.SUNK and reader.on_floor
-        facing = None if target.facing is None else round(math.degrees(target.facing))
-        height = min(target.height, 0.4) if unseen_low else target.height
-        watched.person = Person(
-            number, target.x, target.y, height, reader.posture, reader.on_floor, moving, face, facing
-        )
-    else:
-        watched.person = Person(number, None, None, None, moving=moving, face=face, box=target.box)
-    return watched.person
-
-
-def _event(kind: EventType, person: Person, **details: Any) -> Event:
-    return Event(kind, person.id, person.x, person.y, details)
+    if not found.floor_known:
+        return Person(number, None, None, None, moving=moving, face=face, box=target.box)
+    reader = watched.reader
+    facing = None if target.facing is None else round(math.degrees(target.facing))
+    height = min(target.height, 0.4) if target.contact is Contact.SUNK and reader.on_floor else target.height
+    return Person(number, target.x, target.y, height, reader.posture, reader.on_floor, moving, face, facing)

@@ -9,10 +9,10 @@ from collections import deque
 import numpy as np
 
 from agent.activity.posture import PostureReader
-from agent.body import Contact, Target
+from agent.body import Contact, Detections, Target
 from agent.config import FallSettings
 from agent.state import EventType
-from agent.view import CLEAR, View
+from agent.view import CLEAR
 
 UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
 MAX_DESCENT_S = 0.85  # recorded falls take up to 0.55 s between the two, and lying down takes 1.2 s or more
@@ -43,14 +43,14 @@ class FallWatch:
         return self._up_s >= RECOVERED_S
 
     def update(
-        self, target: Target, reader: PostureReader, view: View, t: float, dt: float
+        self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
     ) -> list[EventType]:
         """The alarms that are due now, each once for a stay on the floor."""
         if target.contact is Contact.SEEN:
             self._follow_descent(target, reader, t, dt)
             self._up_s = self._up_s + dt if reader.up else 0.0
         elif target.contact is Contact.SUNK and not self.down:
-            self._judge_unseen(target, reader, view)
+            self._judge_unseen(target, reader, found)
         just_landed = t - self._fast_landing_t < SETTLE_S
         if self._up_s >= RISEN_S and not reader.on_floor:
             self._down_t, self._fell = None, False
@@ -77,7 +77,8 @@ class FallWatch:
 
     def _follow_descent(self, target: Target, reader: PostureReader, t: float, dt: float) -> None:
         mass = reader.mass_m
-        if mass >= UPRIGHT_M:
+        in_bed = reader.up and mass > LANDED_M + 0.1
+        if mass >= UPRIGHT_M or (in_bed and reader.posture == "lying" and not reader.on_floor):
             self._upright_t = t
         elif mass < LANDED_M or reader.flat_on_floor:
             # Half a frame's slack at each end keeps the measure the same at every frame rate.
@@ -88,13 +89,13 @@ class FallWatch:
         while t - self.history[0][0] > HISTORY_S:
             self.history.popleft()
 
-    def _judge_unseen(self, target: Target, reader: PostureReader, view: View) -> None:
+    def _judge_unseen(self, target: Target, reader: PostureReader, found: Detections) -> None:
         """Someone who went down behind furniture or below the picture."""
         if reader.posture == "lying" or not self.history:
             return
         place = np.array([[target.x, target.y]])
-        seat = view.furniture_height(place)[0] > 0.25
-        would_show = view.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
+        seat = reader.resting or found.furniture_height(place)[0] > 0.25
+        would_show = found.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
         last_t, _, last_top = self.history[-1]
         drop = max(((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history), default=0.0)
         if would_show and not seat:

@@ -5,9 +5,8 @@ Thresholds are for someone 1.7 m tall, and scale with the stature learned while 
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Contact, Target
+from agent.body import USUAL_STATURE_M, Contact, Detections, Target
 from agent.state import Posture
-from agent.view import View
 
 SMALL_ADULT = 0.85  # of that; adults of any height sit on the same chairs and lie equally flat
 STANDING_FROM_M, STANDING_UNTIL_M = 1.45, 1.36  # a tall person on a dining chair reaches 1.4
@@ -28,6 +27,7 @@ class PostureReader:
         self.mass_m = 0.0  # the height of the centre of mass, near enough: a raised leg hardly moves it
         self.flat_on_floor = False  # in this very frame, with no hysteresis in time
         self.up = False  # seen to be off the floor
+        self.resting = False
         self._stature_m = USUAL_STATURE_M
         self._walked_s = 0.0
         self._pending: tuple[Posture, bool] = ("unknown", False)
@@ -37,14 +37,15 @@ class PostureReader:
     def scale(self) -> float:
         return min(self._stature_m / USUAL_STATURE_M, 1.05)
 
-    def update(self, target: Target, view: View, dt: float) -> None:
-        self.up = False
+    def update(self, target: Target, found: Detections, resting: bool, dt: float) -> None:
+        """`resting` is being within a bed or a sofa that the room file names."""
+        self.up, self.resting = False, resting
         if target.contact is not Contact.SEEN:
             return
         body = target.body
         self._learn_stature(target, dt)
         self.mass_m = (0.2 * body.top + 0.8 * body.level) / min(1.0, self.scale / SMALL_ADULT)
-        reading = self._read(target, view)
+        reading = self._read(target, found)
         self.flat_on_floor = reading == ("lying", True)
         self.up = not reading[1] and (self.mass_m > UP_FROM_M or reading[0] == "lying")
         self._pending_s = self._pending_s + dt if reading == self._pending else dt / 2
@@ -56,7 +57,7 @@ class PostureReader:
         """For someone out of sight."""
         self.posture, self.on_floor = posture, on_floor
 
-    def _read(self, target: Target, view: View) -> tuple[Posture, bool]:
+    def _read(self, target: Target, found: Detections) -> tuple[Posture, bool]:
         body, scale, was_lying = target.body, self.scale, self.posture == "lying"
         top = target.height if body.top_cut else body.top
         if top > scale * (STANDING_UNTIL_M if self.posture == "standing" else STANDING_FROM_M):
@@ -67,17 +68,17 @@ class PostureReader:
         )
         low = (top + body.level) / 2 < scale * (LYING_UNTIL_M if was_lying else LYING_FROM_M)
         if flat or low:
-            return "lying", self._near_floor(target, view)
+            return "lying", self._near_floor(target, found)
         if body.top_cut and self.posture == "unknown":
             return "unknown", False
-        return "sitting", body.length > 0.7 * scale and self._near_floor(target, view)
+        return "sitting", body.length > 0.7 * scale and self._near_floor(target, found)
 
-    def _near_floor(self, target: Target, view: View) -> bool:
+    def _near_floor(self, target: Target, found: Detections) -> bool:
         """Height decides, unless the furniture plan shows bare floor or a very low bed under the body."""
         body, limit = target.body, FLOOR_LEVEL_M + 0.04 * self.on_floor
-        if body.level > limit + 0.1:
+        if body.level > limit + 0.1 or self.resting or (view := found.view_of(body)) is None:
             return False
-        beneath = view.furniture_height(view.points.xyz[body.points[::4], :2])
+        beneath = found.furniture_height(view.points.xyz[body.points[::4], :2])
         if body.level > limit:
             return body.top < 0.7 and bool(np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8)
         return body.bottom < 0.2 or bool(np.mean((beneath > 0.15) & (beneath < body.bottom + 0.1)) < 0.7)

@@ -1,45 +1,102 @@
-"""Finds bodies in the foreground: voxels, a height map, then one part for each head."""
+"""Finds bodies in the foreground of one camera or several: voxels, a height map, then one part for each head."""
+
+from collections import defaultdict
 
 import numpy as np
 
 from agent.body import Body, Detections, Voxels
+from agent.detect.carve import figure_points, standing_people
 from agent.detect.join import join_pieces
-from agent.detect.measure import cuts, measure
+from agent.detect.measure import crown_shape, cuts, measure
+from agent.detect.mirrors import Mirrors
 from agent.detect.split import split_by_heads
 from agent.detect.voxels import CELL_M, VoxelGrid, undo_viewpoint
-from agent.view import View
+from agent.frame import Frame
+from agent.view import AT_PERSON, CLEAR, BoxView, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
+DOOR_M = 1.93
+SLAB_M = 0.065  # the front of a body curves away by twice this
 
 
 class Detector:
     def __init__(self) -> None:
         self._grid = VoxelGrid()
+        self._mirrors: dict[str, Mirrors] = defaultdict(Mirrors)
 
-    def detect(self, view: View) -> Detections:
-        grid = self._grid
-        xyz, area = undo_viewpoint(view.points.xyz, view.points.area_m2, view.pose.origin)
-        grid.fill(xyz, area, view.pose.origin)
-        bodies, owners = [], np.zeros(0, np.int64)
+    def detect(self, frame: Frame, views: list[View], box_views: list[BoxView], dt: float) -> Detections:
+        centre = np.mean([view.pose.origin for view in views] or [view.origin for view in box_views], axis=0)
+        clouds = [undo_viewpoint(view.points.xyz, view.points.area_m2, view.pose.origin) for view in views]
+        if box_views:
+            clouds.append(figure_points(_unseen_by_depth(standing_people(box_views, centre), views)))
+        xyz, area = clouds[0] if len(clouds) == 1 else map(np.concatenate, zip(*clouds, strict=True))
+        starts = np.cumsum([0] + [len(cloud[0]) for cloud in clouds])
+        grid, bodies, owners = self._grid, [], np.zeros(0, np.int64)
+        grid.fill(xyz, area, centre)
         if len(xyz):
             parts = split_by_heads(grid.cells, grid.tops, grid.index, xyz, area, grid.column_of_point)
             owners = join_pieces(grid.cells, grid.tops, grid.area_m2, parts)
             owner_of_point = owners[grid.column_of_point]
-            bodies = [
-                _body(view, xyz, area, np.flatnonzero(owner_of_point == n)) for n in range(owners.max() + 1)
-            ]
-        return Detections(
-            view.frame, bodies, view, Voxels(CELL_M, grid.xy, grid.counts, grid.tops, grid.area_m2, owners)
-        )
+            measured = (_body(views, starts, xyz, area, np.flatnonzero(owner_of_point == n)) for n in range(owners.max() + 1))
+            kept = {number: body for number, body in enumerate(measured) if body}
+            for view in views:
+                own = [body for body in kept.values() if body.camera == view.frame.camera]
+                reflections = self._mirrors[view.frame.camera].reflections(own, view, dt)
+                kept = {number: body for number, body in kept.items() if body not in reflections}
+            numbers = np.full(owners.max() + 2, -1)
+            numbers[list(kept)] = range(len(kept))
+            bodies, owners = list(kept.values()), numbers[owners]
+        voxels = Voxels(CELL_M, grid.xy, grid.counts, grid.tops, grid.area_m2, owners)
+        return Detections(frame, bodies, tuple(views), tuple(box_views), voxels)
 
 
-def _body(view: View, xyz: np.ndarray, areas: np.ndarray, points: np.ndarray) -> Body:
+def _unseen_by_depth(people: np.ndarray, views: list[View]) -> np.ndarray:
+    """Where a depth camera sees the place, it knows better, whether someone is there or not."""
+    for view in views:
+        people = people[~np.isin(view.sight(people * (1, 1, 0.7)), (CLEAR, AT_PERSON))]
+    return people
+
+
+def _body(
+    views: list[View], starts: np.ndarray, xyz: np.ndarray, areas: np.ndarray, points: np.ndarray
+) -> Body | None:
+    """None for a door or a curtain."""
     x, y, top, level, bottom, length, width, head_x, head_y, area = measure(xyz, areas, points)
-    top_cut, edge_share = cuts(xyz, view.points.pixels, points, top, view.depth)
-    likeness = _likeness(top if view.floor_known else 1.5, length, area)
-    return Body(
-        x, y, top, level, bottom, length, width, head_x, head_y, area, top_cut, edge_share, points, likeness
+    shape = (x, y, top, level, bottom, length, width, head_x, head_y)
+    best = 0
+    if len(starts) > 2:  # the camera that sees most of it speaks for it
+        shares = np.split(points, np.searchsorted(points, starts[1:-1]))
+        best = int(np.argmax([areas[share].sum() for share in shares]))
+        points, area = shares[best], float(areas[shares[best]].sum())
+    if best == len(views):
+        return Body(*shape, area, has_head=True, camera=None)
+    view, own = views[best], points - starts[best]
+    top_cut, edge_share = cuts(
+        view.points.xyz, view.points.pixels, own, min(top, xyz[points, 2].max()), view.depth
     )
+    likeness = _likeness(top if view.floor_known else 1.5, length, area)
+    head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
+    if view.floor_known and not head and _is_slab(top, bottom, length, width, crown / area):
+        return None
+    head = not view.floor_known or (head and not top_cut)
+    pixels = view.points.pixels[own]
+    return Body(
+        *shape,
+        area,
+        top_cut,
+        edge_share,
+        own,
+        likeness,
+        has_head=head,
+        camera=view.frame.camera,
+        pixels=pixels,
+    )
+
+
+def _is_slab(top: float, bottom: float, length: float, width: float, crown_share: float) -> bool:
+    """A door or a curtain: flat, or taller than people and as broad at the top as all the way down."""
+    flat = top > 1.0 and length > 0.55 and width < SLAB_M
+    return flat or (top > DOOR_M and crown_share > 0.6 * 0.15 / (top - bottom))
 
 
 def _likeness(top: float, length: float, area_m2: float) -> float:

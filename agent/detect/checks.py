@@ -21,12 +21,13 @@ class PersonCheck:
     def vouch(self, targets: list[Target], found: Detections, t: float) -> set[int]:
         """The keys of the tracks that are surely people. One is looked at a time."""
         doubtful = [k for k in targets if k.person is None and k.contact is Contact.SEEN and k.body.upright]
-        view, picture = found.view, found.frame.color
-        if not doubtful or view is None or t - self._checked_t < CHECK_S or not found.lit:
+        if not doubtful or t - self._checked_t < CHECK_S:
             return set()
-        assert picture is not None
         self._checked_t, self._turn = t, self._turn + 1
         target = doubtful[self._turn % len(doubtful)]
+        view, picture = found.view_of(target.body), found.picture_of(target.body)
+        if view is None or picture is None:
+            return set()
         head, foot = view.color_pixels(
             np.array([(target.x, target.y, target.height), (target.x, target.y, 0.0)])
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.detect.split import HEAD_GAP_M, LOWEST_HEAD_M, PERSON_AREA_M2
+from agent.detect.split import HEAD_GAP_M, LOWEST_HEAD_M, LYING_AREA_M2, PERSON_AREA_M2
 from agent.detect.voxels import CELL_M
 from agent.kernel import kernel
 
@@ -11,7 +11,6 @@ BODY_AREA_M2 = 0.03  # and smaller wholes are too
 LIMB_GAP_M = 0.3  # between a limb and the upright body that it belongs to
 LYING_GAP_M = 0.6  # between the pieces of someone lying: a shoulder can hide the whole waist
 LYING_LENGTH_M = 2.5  # with an arm stretched out
-LYING_AREA_M2 = 0.2  # a low piece this large, away from someone's feet, is a person of its own
 MAX_PIECES = 96  # the largest are kept, which bounds the work when the whole picture changes
 
 

@@ -8,6 +8,7 @@ BIN_M = 0.02
 BINS = 160
 TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stray points do not count
 TRUNK_M = 0.7  # position is taken from the top down to here, since legs swing and desks hide them
+CROWN_M = 0.25  # a head with hair or a cap, and some noise
 OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
 
 
@@ -79,3 +80,25 @@ def cuts(
                 blocked += 1
                 break
     return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(points))))
+
+
+@kernel
+def crown_shape(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, top: float, x: float, y: float, camera: np.ndarray) -> tuple[bool, float]:
+    """Whether the top is a head on shoulders, which no chair, coat, door or fan has; and the top's area."""
+    reach = np.hypot(x - camera[0], y - camera[1])
+    away_x, away_y = (x - camera[0]) / max(reach, 1e-6), (y - camera[1]) / max(reach, 1e-6)
+    sums = np.zeros((2, 5))  # for the crown and the shoulders: area, then two moments across and two along
+    for point in points:
+        below = top - xyz[point, 2]
+        if below < 0.15 or 0.22 < below < 0.55:
+            dx, dy = xyz[point, 0] - x, xyz[point, 1] - y
+            across, along = dx * away_y - dy * away_x, dx * away_x + dy * away_y
+            for at, value in enumerate((1.0, across, across * across, along, along * along)):
+                sums[int(below > 0.2), at] += area[point] * value
+    crown, shoulders = sums[0, 0], sums[1, 0]
+    if crown < 0.008 or shoulders < max(0.035, crown):
+        return False, crown
+    wide = np.sqrt(12 * np.abs(sums[:, 2] / sums[:, 0] - (sums[:, 1] / sums[:, 0]) ** 2))
+    deep = np.sqrt(12 * np.abs(sums[:, 4] / sums[:, 0] - (sums[:, 3] / sums[:, 0]) ** 2))
+    small = wide[0] < CROWN_M and deep[0] < CROWN_M + 0.008 * reach * reach  # range noise deepens it
+    return small and (wide[1] > 1.3 * wide[0] + 0.02 or deep[1] > deep[0] + 0.18), crown

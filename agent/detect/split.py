@@ -12,6 +12,7 @@ LEAN_GAP_M = 0.75  # within this, a much lower peak is a knee, a hand or a bent 
 LOWEST_HEAD_M = 0.95  # a seated adult or a standing three-year-old
 HEAD_AREA_M2 = 0.018  # seen in the top 25 cm of a head; a raised hand shows less
 PERSON_AREA_M2 = 0.09  # head and shoulders
+LYING_AREA_M2 = 0.2  # a low piece this large, away from someone's feet, is a person of its own
 
 
 @kernel
@@ -47,8 +48,31 @@ def split_by_heads(
             if shares[head] < PERSON_AREA_M2 and (weakest < 0 or shares[head] < shares[heads[weakest]]):
                 weakest = at
         if weakest < 0:
-            return parts
+            return _free_the_floor(cells, tops, parts, area, column_of_point)
         heads.pop(weakest)
+
+
+@kernel
+def _free_the_floor(
+    cells: np.ndarray, tops: np.ndarray, parts: np.ndarray, area: np.ndarray, column_of_point: np.ndarray
+) -> np.ndarray:
+    """Someone lying at another's feet has no head in the height map, and gets a part all the same."""
+    low, areas, peak = np.zeros(len(cells), np.bool_), np.zeros(len(cells)), np.full(len(cells), -1, np.int64)
+    for column, head in enumerate(parts):
+        low[column] = tops[head] > 1.15 and tops[column] < 0.6 and _distance(cells, head, column) > 0.35
+        if low[column] and (
+            peak[head] < 0 or _distance(cells, head, column) > _distance(cells, head, peak[head])
+        ):
+            peak[head] = column
+    for point, column in enumerate(column_of_point):
+        areas[parts[column]] += area[point] * low[column]
+    for column in range(len(cells)):
+        if (low[column] and
+            areas[parts[column]] > LYING_AREA_M2
+            and _distance(cells, parts[column], peak[parts[column]]) > 0.8
+        ):
+            parts[column] = peak[parts[column]]
+    return parts
 
 
 @kernel

@@ -15,6 +15,7 @@ from agent.pipeline import Pipeline
 from agent.state import RoomState
 
 ALARM_WITHIN_S = 4.0  # of landing
+NOTICE_WITHIN_S = 65.0  # for either alarm, `long_lie` included
 Tally = Counter[str]  # sums, so that recordings add
 
 
@@ -31,9 +32,11 @@ def run(
 def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any]) -> Tally:
     tally: Tally = Counter()
     tracking, returns, alarms, ids = ClearMot(), Returns(), [], set()
+    notices: list[float] = []
     landings, state = list(truth.get("landings_s", [])), None
     for number, t, state in states:
         alarms += [t for event in state.events if event.event_type == "fall"]
+        notices += [t for event in state.events if event.event_type in ("fall", "long_lie")]
         ids |= {person.id for person in state.people}
         if allowed := truth.get("count", {}).get(str(number)):
             tally.update(count_frames=1, count_right=int(allowed[0] <= state.count <= allowed[1]))
@@ -52,6 +55,9 @@ def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any])
     tally.update(tracking.counts())
     if "fall" in truth:
         tally.update(_falls(landings, alarms, truth["fall"]))
+        tally["noticed"] = sum(
+            any(0 <= t - landing <= NOTICE_WITHIN_S for t in notices) for landing in landings
+        )
     if "distinct_people" in truth:
         tally.update(ids=len(ids), distinct_people=truth["distinct_people"])
     if "camera" in truth and state and state.pose:
@@ -105,11 +111,13 @@ def figures(tally: Tally) -> dict[str, float]:
         result |= {
             "falls": tally["falls"],
             "falls_caught": tally["caught"],
+            "falls_noticed": tally["noticed"],
             "false_alarms": tally["false_alarms"],
         }
     for name, part, whole in (
         ("lying_found_percent", "lying_said_lying", "lying_frames"),
         ("lying_false_percent", "upright_said_lying", "upright_frames"),
+        ("count_right_percent", "count_right", "count_frames"),
         ("posture_right_percent", "posture_right", "posture_frames"),
         ("position_error_cm", "distance", "matches"),
         ("camera_height_error_cm", "height_m", "poses"),

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from agent.body import Contact, Detections, FaceSighting, Target
 from agent.config import FaceSettings, ModelSettings
 from agent.face.attributes import AttributeReader
@@ -36,16 +38,17 @@ class Faces:
         """Searches one head at most, so that the cost of a frame does not grow with the crowd."""
         self._watched = {target.key: self._watched_for(target) for target in targets}
         due = [target for target in targets if self._is_due(target, found, t)]
-        if not due or not found.lit:
-            return {}
-        for target in sorted(due, key=lambda k: (k.person is not None, self._watched[k.key].searched_t)):
+        for target in sorted(
+            due, key=lambda k: (k.person is not None or k.key < 0, self._watched[k.key].searched_t)
+        ):
             self._watched[target.key].searched_t = t
             if head := head_in_picture(target, found):
-                assert found.frame.color is not None
+                picture = found.picture_of(target.body)
+                assert picture is not None
                 for face in self._finder.in_region(
-                    found.frame.color, head.region, [head.width * size for size in SIZES]
+                    picture, head.region, [head.width * size for size in SIZES]
                 ):
-                    if sighting := self._accept(face, target, found, t):
+                    if sighting := self._accept(face, picture, target, found, t):
                         return {target.key: sighting}
                 break
         return {}
@@ -54,12 +57,17 @@ class Faces:
         """By track key, for everyone whose face has been seen."""
         return {key: w.evidence.face(self._reader, t) for key, w in self._watched.items() if w.evidence.looks}
 
-    def _accept(self, face: FaceBox, target: Target, found: Detections, t: float) -> FaceSighting | None:
-        assert found.frame.color is not None
-        if (sighting := sighting_of(face, target, found)) is None:
+    def _accept(
+        self, face: FaceBox, picture: np.ndarray, target: Target, found: Detections, t: float
+    ) -> FaceSighting | None:
+        if (
+            sighting := sighting_of(
+                face, face.strength * EXPECTED >= self._finder.min_strength, target, found
+            )
+        ) is None:
             return None
         evidence = self._watched[target.key].evidence
-        evidence.add(self._reader.read(found.frame.color, face.box), face.box[2], t)
+        evidence.add(self._reader.read(picture, face.box), face.box[2], t)
         return sighting.turned(evidence.face(self._reader, t).pan)
 
     def _watched_for(self, target: Target) -> Watched:
@@ -74,9 +82,10 @@ class Faces:
         lively = target.person is None or target.speed > 0.3 or t - watched.evidence.last_t < IDLE_SEARCH_S
         if t - watched.searched_t < (SEARCH_S if lively else IDLE_SEARCH_S) - 1e-6:
             return False
+        view = found.view_of(target.body)
         if target.contact is not Contact.SEEN:  # a face may yet show a still person that depth has lost
-            return found.view is not None and target.person is not None and target.speed < 0.3
-        if found.view and target.speed > 0.5 and target.facing is not None:
-            x, y = found.view.pose.origin[:2] - (target.x, target.y)
+            return view is not None and target.person is not None and target.speed < 0.3
+        if view and target.speed > 0.5 and target.facing is not None:
+            x, y = view.pose.origin[:2] - (target.x, target.y)
             return math.cos(target.facing - math.atan2(y, x)) > TURNED_AWAY
         return True

@@ -30,11 +30,13 @@ class Head:
 
 
 def head_in_picture(target: Target, found: Detections) -> Head | None:
-    """None if it is outside the picture, or too small to show a face."""
-    picture, calibration = found.frame.color, found.frame.calibration
-    assert picture is not None
-    if found.view:
-        column, row, depth = found.view.color_pixels(_middle(target)[None])[0]
+    """None if it is in the dark, outside the picture, or too small to show a face."""
+    picture, view = found.picture_of(target.body), found.view_of(target.body)
+    if picture is None:
+        return None
+    if view:
+        calibration = view.frame.calibration
+        column, row, depth = view.color_pixels(_middle(target)[None])[0]
         lens = calibration.color or calibration.depth
         head = Head(column, row, FACE_M * lens.fx * picture.shape[1] / lens.width / depth)
     else:
@@ -46,11 +48,11 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
     return head if inside and MIN_FACE_PX <= head.width < picture.shape[0] else None
 
 
-def sighting_of(face: FaceBox, target: Target, found: Detections) -> FaceSighting | None:
+def sighting_of(face: FaceBox, clear: bool, target: Target, found: Detections) -> FaceSighting | None:
     """None for a face on a poster or a screen: the depth must show a head there, with air around it."""
-    view, head = found.view, head_in_picture(target, found)
+    view, head = found.view_of(target.body), head_in_picture(target, found)
     if view is None or head is None:
-        return FaceSighting(None, 0.0, face.strength)
+        return FaceSighting(None, 0.0, face.strength, clear)
     left, top, width, height = face.box
     across, down = (
         np.array([left + width / 2 - head.column, top + height / 2 - head.row]) * FACE_M / head.width
@@ -62,7 +64,10 @@ def sighting_of(face: FaceBox, target: Target, found: Detections) -> FaceSightin
     towards_camera = math.atan2(view.pose.origin[1] - y, view.pose.origin[0] - x)
     body = target.body
     return FaceSighting(
-        (x - body.head_x + body.x, y - body.head_y + body.y, z + BELOW_TOP_M), towards_camera, face.strength
+        (x - body.head_x + body.x, y - body.head_y + body.y, z + BELOW_TOP_M),
+        towards_camera,
+        face.strength,
+        clear,
     )
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from agent.body import DARK_LEVEL
 from agent.errors import InputError
 from agent.frame import Frame
 from agent.pose import Pose
@@ -80,7 +79,7 @@ class Drawing:
 
     def _picture(self, frame: Frame, state: RoomState) -> np.ndarray:
         calibration, lens = frame.calibration, frame.calibration.depth
-        if frame.color is not None and (frame.depth is None or frame.color[::16, ::16].mean() > DARK_LEVEL):
+        if frame.color is not None and (frame.depth is None or frame.lit):
             picture, lens = frame.color, calibration.color or lens
         else:
             assert frame.depth is not None

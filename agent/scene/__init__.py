@@ -1,71 +1,147 @@
 """The room as one camera sees it: the camera's pose, the background, and what stands in front of it."""
 
+import logging
+
 import cv2
 import numpy as np
 
 from agent.body import Contact, Target
 from agent.config import CameraSettings
 from agent.frame import Frame, Intrinsics
+from agent.memory import SceneMemory
 from agent.pose import Pose
+from agent.scene import still
 from agent.scene.background import SETTLE_S, Background
-from agent.scene.foreground import foreground_points
+from agent.scene.floor import find_walls
+from agent.scene.foreground import foreground_points, points_near
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.mount import Mount
+from agent.scene.tamper import Condition, Tamper
 from agent.view import View
+
+log = logging.getLogger(__name__)
 
 GUESSED_POSE = Pose.from_angles(1.5, 10.0)  # good enough to count people by, when there is no floor
 SURVEY_S = 10.0  # between looks at the background and the head tracks
 HEADS_S = 0.2
+KNOCKED_AFTER_S = 1.5
+STILL_SEARCH_S = 120.0  # how long a newly learned room is searched for people who have not moved
 
 
 class Scene:
-    def __init__(self, settings: CameraSettings, lens: Intrinsics) -> None:
+    def __init__(self, settings: CameraSettings, lens: Intrinsics, memory: SceneMemory | None = None) -> None:
         self.source_lens = lens
-        self.mount = Mount(settings)
-        self.moved = False  # whether the last frame's coordinates differ from the one's before
+        self.condition: Condition = "ok"
+        self.knocks = 0
+        self.shifted = False  # whether the last frame's coordinates differ from the one's before
         self._settings = settings
         self._grid = DepthGrid(lens)
-        self._background = Background(self._grid.lens.height, self._grid.lens.width)
-        self._people = np.zeros((self._grid.lens.height, self._grid.lens.width), np.uint8)
-        self._furniture = np.zeros((0, 0), np.float32)
-        self._next_survey_s = self._next_heads_s = 0.0
+        self._shape = self._grid.lens.height, self._grid.lens.width
+        self.relearn()
+        if memory and memory.lens == lens and memory.depth.shape == self._shape:
+            self._background.restore(memory.depth, memory.noise)
+            self.mount.restore(memory.up, memory.height_m)
+            self._tamper.reference, self._searching = memory.depth, False
 
-    def observe(self, frame: Frame, dt: float) -> View:
+    def relearn(self) -> None:
+        self.mount = Mount(self._settings)
+        self.still_heads: list[np.ndarray] = []
+        self._background, self._tamper = Background(*self._shape), Tamper()
+        self._people = np.zeros(self._shape, np.uint8)
+        self._furniture, self._walls = np.zeros((0, 0), np.float32), np.zeros((0, 3))
+        self._surveyed: Pose | None = None
+        self._next_survey_s = self._next_heads_s = self._moved_s = 0.0
+        self._searching = True
+
+    def memory(self) -> SceneMemory | None:
+        if self._background.age_s < SETTLE_S:
+            return None
+        pose = self.mount.pose
+        up, height_m = (pose.up, pose.height_m) if pose else (None, 0.0)
+        return SceneMemory(self.source_lens, self._background.depth, self._background.noise, up, height_m)
+
+    def observe(self, frame: Frame, dt: float) -> View | None:
+        """None while the camera shows nothing that can be trusted."""
         depth, lens = self._grid.reduce(frame), self._grid.lens
+        self.condition, self.shifted = self._tamper.check(depth, self._people), False
+        self._moved_s = self._moved_s + dt if self.condition == "moved" else 0.0
+        if self._moved_s >= KNOCKED_AFTER_S:
+            log.warning("the camera has moved, so the room is learned again; check its zones and lines")
+            self.relearn()
+            self.knocks, self.condition, self.shifted = self.knocks + 1, "ok", True
+        if self.condition != "ok":
+            return None
         mask = self._background.update(depth, dt, self._people)
-        self.moved = self._background.age_s >= self._next_survey_s and self._survey()
+        if self._background.age_s >= self._next_survey_s:
+            self._survey()
         pose, known, reach = (
             self.mount.pose or GUESSED_POSE,
             self.mount.pose is not None,
             self._settings.max_range_m,
         )
         points = foreground_points(depth, mask, lens, pose, reach, known)
-        return View(frame, lens, pose, known, depth, mask, points, self._furniture, reach)
+        return View(
+            frame,
+            lens,
+            pose,
+            known,
+            depth,
+            mask,
+            points,
+            self._background.far,
+            self._furniture,
+            self._walls,
+            reach,
+        )
 
     def learn_from(self, view: View, targets: list[Target]) -> None:
-        """Keeps people out of the background, and follows their heads."""
-        seen = [target for target in targets if target.person and target.contact is Contact.SEEN]
+        """Keeps people out of the background, seen or not, and follows their heads."""
+        people = [target for target in targets if target.person]
         self._people[:] = 0
-        if not seen:
+        if not people:
             return
-        self._people.ravel()[view.points.pixels[np.concatenate([target.body.points for target in seen])]] = 1
+        flat = self._people.ravel()
+        places = np.array([(k.x, k.y, 0.25 + max(k.body.length, 0.4) * 0.6, k.height + 0.2) for k in people])
+        flat[view.points.pixels[points_near(view.points.xyz, places)]] = 1
+        own = [target for target in people if target.body.camera == view.frame.camera]
+        for target in own:
+            if target.contact in (Contact.SEEN, Contact.SUNK):
+                flat[target.body.pixels] = 1
         cv2.dilate(self._people, np.ones((5, 5), np.uint8), dst=self._people)
         if (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
-            walking = [target for target in seen if target.speed > 0.3 and not target.body.top_cut]
+            walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
             self.mount.heads.add(age_s, {target.key: _ends(view, target) for target in walking})
 
-    def _survey(self) -> bool:
-        room, age_s, before = self._background.depth, self._background.age_s, self.mount.pose or GUESSED_POSE
-        self._next_survey_s = age_s + SURVEY_S if age_s >= SETTLE_S else SETTLE_S
-        self.mount.survey(room, self._grid.lens, age_s >= SETTLE_S)
-        pose = self.mount.pose or GUESSED_POSE
-        self._furniture = furniture_plan(room, self._grid.lens, pose)
-        return bool(
+    def uncover(self, head_top: np.ndarray) -> None:
+        """Someone is under this head, so the background there is not the room."""
+        room, pose = self._background.depth, self.mount.pose or GUESSED_POSE
+        body = still.body_under(head_top, room, self._grid.lens, pose)
+        self._background.push_back(body, still.BEHIND_M)
+        self.still_heads = [top for top in self.still_heads if top is not head_top]
+
+    def _survey(self) -> None:
+        room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
+        settled = age_s >= SETTLE_S
+        self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
+        self.mount.survey(room, lens, settled)
+        before, pose = self._surveyed, self.mount.pose or GUESSED_POSE
+        if before is not pose and self.mount.pose:
+            self._walls = find_walls(room, lens, pose)
+        self._surveyed, self._furniture = pose, furniture_plan(room, lens, pose)
+        self._tamper.reference = room if settled else None
+        self._searching &= age_s < STILL_SEARCH_S
+        self.still_heads = (
+            still.head_tops(room, lens, pose, self._settings.max_range_m)
+            if self._searching and self.mount.pose
+            else []
+        )
+        if before and (
             np.abs(pose.rotation - before.rotation).max() > 0.06
             or abs(pose.height_m - before.height_m) > 0.15
-        )
+        ):
+            self.shifted = True
 
 
 def _ends(view: View, target: Target) -> tuple[np.ndarray, np.ndarray]:

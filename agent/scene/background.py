@@ -34,6 +34,22 @@ class Background:
         layers = self.layers
         return np.where(layers[..., NEAR_WEIGHT] > 2 * ESTABLISHED, layers[..., NEAR], layers[..., FAR])
 
+    @property
+    def far(self) -> np.ndarray:
+        return self.layers[..., FAR]
+
+    @property
+    def noise(self) -> np.ndarray:
+        return np.sqrt(self.layers[..., VARIANCE])
+
+    def restore(self, depth: np.ndarray, noise: np.ndarray) -> None:
+        self.layers[..., FAR], self.layers[..., VARIANCE], self.layers[..., SAMPLES] = depth, noise**2, 30
+        self.age_s = SETTLE_S
+
+    def push_back(self, pixels: np.ndarray, metres: float) -> None:
+        self.layers[pixels, FAR] += metres
+        self.layers[pixels, NEAR_WEIGHT] = 0
+
     def update(self, depth: np.ndarray, dt: float, people: np.ndarray) -> np.ndarray:
         """Marks the foreground, and learns from every pixel that is not on one of the `people`."""
         _update(depth, dt, self.age_s, people, self.layers, self._foreground)

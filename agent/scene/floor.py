@@ -37,16 +37,33 @@ class Plane:
 
 def floor_candidates(depth: np.ndarray, lens: Intrinsics) -> list[Pose]:
     """Every plane that could be the floor, the likeliest first."""
-    points, normals = _oriented_points(depth, lens)
-    if len(points) < 200:
-        return []
-    planes = _planes(points, normals, np.count_nonzero(depth) / len(points) / (lens.fx * lens.fy))
+    points, planes = _survey(depth, lens)
     bounding = [plane for plane in planes if _is_boundary(plane, points)]
     clutter = points[~np.any([plane.inliers for plane in bounding], axis=0)] if bounding else points
     floors = [plane for plane in bounding if _could_be_floor(plane, clutter, len(points))]
     floors = [plane for plane in floors if not any(_stands_on(plane, other, points) for other in floors)]
     floors.sort(key=lambda plane: _doubt(plane, clutter, len(points)))
     return [Pose.from_floor(plane.up, plane.distance_m) for plane in floors]
+
+
+def find_walls(depth: np.ndarray, lens: Intrinsics, pose: Pose) -> np.ndarray:
+    """The tall upright planes, as `View.walls` has them."""
+    points, planes = _survey(depth, lens)
+    walls = []
+    for plane in planes:
+        normal, heights = pose.rotation @ plane.up, points[plane.inliers] @ pose.up + pose.height_m
+        if abs(normal[2]) < 0.2 and np.percentile(heights, 90) > FURNITURE_M:
+            middle = pose.rotation @ points[plane.inliers].mean(axis=0) + pose.origin
+            facing = normal[:2] / np.linalg.norm(normal[:2])
+            walls.append((*facing, -facing @ middle[:2]))
+    return np.reshape(walls, (-1, 3))
+
+
+def _survey(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[Plane]]:
+    points, normals = _oriented_points(depth, lens)
+    if len(points) < 200:
+        return points, []
+    return points, _planes(points, normals, np.count_nonzero(depth) / len(points) / (lens.fx * lens.fy))
 
 
 def _oriented_points(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, np.ndarray]:

@@ -29,6 +29,16 @@ def foreground_points(
 
 
 @kernel
+def points_near(xyz: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Which points lie in any of the upright cylinders given as x, y, radius and top."""
+    near = np.zeros(len(xyz), np.bool_)
+    for at, point in enumerate(xyz):
+        for x, y, radius, top in places:
+            near[at] |= (point[0] - x) ** 2 + (point[1] - y) ** 2 < radius * radius and point[2] < top
+    return near
+
+
+@kernel
 def _collect(
     depth: np.ndarray,
     mask: np.ndarray,

@@ -29,6 +29,11 @@ class Mount:
         if settings.height_m is not None and settings.pitch_deg is not None:
             self._adopt(Pose.from_angles(settings.height_m, settings.pitch_deg, settings.roll_deg))
 
+    def restore(self, up: np.ndarray | None, height_m: float) -> None:
+        if up is not None and not self._fixed:
+            self._floors, self._final = [Pose.from_floor(up, height_m)], True
+            self._adopt(self._floors[0])
+
     def survey(self, room: np.ndarray, lens: Intrinsics, settled: bool) -> None:
         """The first frame gives a floor at once; the settled background then gives a better one."""
         if not self._final and (floors := floor_candidates(room, lens)):

@@ -14,6 +14,7 @@ from agent.state import Posture
 
 Point = tuple[float, float]
 FallKind = Literal["forward", "backward", "sideways"]
+FALL_KINDS: tuple[FallKind, ...] = ("forward", "backward", "sideways")
 STRIDE_M = 1.4
 SWING = np.array([0, 24, -24, 20, -20, -18, 18, 0, 0])  # degrees of each stance angle over a stride
 
@@ -96,7 +97,7 @@ class Actor:
         return self._add(seconds, x=x, y=y, stance=stance, posture=posture, support_m=0.0)
 
     def stand_up(self) -> "Actor":
-        if self.last.posture == "lying":
+        if self.last.posture == "lying" or self.last.stance == figure.SIT_ON_FLOOR:
             self.take(figure.ALL_FOURS, 2.0).take(figure.KNEEL, 1.2)
         return self.take(figure.STAND, 1.4, "standing", 0.5 if self.last.stance == figure.SIT else 0.0)
 
@@ -135,6 +136,28 @@ class Actor:
         self._add(seconds, x=x, y=y, stance=stance, support_m=0.0, posture="lying", falling=True)
         self.landings.append(self.last.t)
         return self
+
+    def roll_out_of(self, bed: Box) -> "Actor":
+        x, y = bed.point(bed.depth / 2)
+        self._add(1.0, x=x, y=y)
+        x, y = bed.point(bed.depth / 2 + 0.5)
+        self._add(0.5, x=x, y=y, support_m=0.0, falling=True)
+        self.landings.append(self.last.t)
+        return self
+
+    def slide_down(self) -> "Actor":
+        """Slowly, with the back against a wall, to end sitting on the floor."""
+        self.take(figure.Stance(0, 60, 60, -20, -20), 3.0).take(figure.SIT_ON_FLOOR, 3.0, "sitting")
+        self.landings.append(self.last.t)
+        return self
+
+    def place_at(self, t: float) -> Box | None:
+        """Where the actor is and which way they face, as an empty box to place things by."""
+        if not (posed := self.at(t)):
+            return None
+        left, right = posed[0][7, :2], posed[0][12, :2]  # the hips
+        x, y = (left + right) / 2
+        return Box(x, y, 0, 0, 0, heading=math.atan2(right[0] - left[0], left[1] - right[1]))
 
     def _ahead(self, forward_m: float, left_m: float = 0.0) -> Point:
         return Box(self.last.x, self.last.y, 0, 0, 0, heading=self.last.heading).point(forward_m, left_m)

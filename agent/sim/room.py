@@ -28,6 +28,7 @@ class Room:
     chair: Box
     door: Point  # in the far wall
     open_floor: tuple[float, float, float, float]  # in view, and free of furniture
+    mirror: bool = False  # on the right wall
 
     @property
     def way_in(self) -> list[Point]:
@@ -66,6 +67,19 @@ def random_room(rng: np.random.Generator, mount: Mount = "wall") -> Room:
     furniture = [bed, sofa, back_of(sofa, 0.2, 0.85), *chair_parts(chair), table, *legs_of(table), wardrobe]
     bounds = (left, near, right, far)
     return Room(pose, bounds, _walls(bounds, door[0], rng), furniture, bed, sofa, chair, door, open_floor)
+
+
+def with_mirror(room: Room) -> Room:
+    """To a stereo camera a mirror is an opening in the wall, with the room again behind it."""
+    left, near, right, far = room.bounds
+    wall, start, end = room.walls[2], far - 2.2, far - 0.7
+
+    def piece(y0: float, y1: float, bottom: float = 0.0, top: float = WALL_M) -> Box:
+        return replace(wall, y=(y0 + y1) / 2, width=y1 - y0, bottom=bottom, top=top)
+
+    frame = [piece(near, start), piece(end, far), piece(start, end, top=0.9), piece(start, end, bottom=2.1)]
+    beyond = replace(wall, x=1.5 * right - left / 2, y=far + 0.05, depth=right - left, width=0.1)
+    return replace(room, walls=[*room.walls[:2], *frame, beyond, *room.walls[3:]], mirror=True)
 
 
 def chair_parts(seat: Box) -> list[Box]:

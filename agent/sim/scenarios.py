@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from agent.sim import figure
-from agent.sim.actor import Actor, FallKind
+from agent.sim.actor import FALL_KINDS, Actor
 from agent.sim.crowd import Visit, mingle
 from agent.sim.figure import dressed_like, random_build
+from agent.sim.life import life
 from agent.sim.room import Mount, Room, random_room
 from agent.sim.world import World
 
 DEMO_S = 40.0
-FALL_KINDS: tuple[FallKind, ...] = ("forward", "backward", "sideways")
 
 
 def visitor(number: int, room: Room, rng: np.random.Generator, t: float = 1.5) -> Actor:
@@ -99,4 +99,5 @@ SCENARIOS: dict[str, Callable[[int], World]] = {
     "daily": daily,
     "crowd": crowd,
     "reunion": reunion,
+    "life": life,
 }

@@ -1,14 +1,16 @@
 """A room, the people in it, and a camera that films them along with the truth."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from agent.evaluate.truth import TRUTH_VERSION
 from agent.frame import Calibration, Frame, Intrinsics
+from agent.pose import Pose
 from agent.sim.actor import Actor
+from agent.sim.props import Prop
 from agent.sim.render import draw_boxes, draw_capsules
 from agent.sim.room import Room
 from agent.sim.sensor import Sensor
@@ -24,6 +26,9 @@ class World:
     seconds: float
     seed: int
     light: Callable[[float], float] = lambda t: 1.0
+    props: list[Prop] = field(default_factory=list)
+    knocks: list[tuple[float, Pose]] = field(default_factory=list)  # from when the camera hangs differently
+    covers: list[tuple[float, float]] = field(default_factory=list)  # from when to when it is covered
 
 
 class Film:
@@ -38,26 +43,41 @@ class Film:
         self.lens = Intrinsics(width, height, focal, focal, (width - 1) / 2, (height - 1) / 2)
         self._frames = max(1, round(world.seconds * fps))
         self.length: int | None = self._frames
-        pose = world.room.pose
-        self._camera = (self.lens.rays() @ pose.rotation.T, self.lens.pinhole, pose.rotation, pose.origin)
-        self._empty = np.full((height, width), 99.0, np.float32), np.zeros((height, width, 3), np.float32)
-        draw_boxes(box_rows(world.room.walls + world.room.furniture), *self._camera, *self._empty)
+        self._shots = [
+            Shot(t, pose, self.lens, world.room) for t, pose in [(0.0, world.room.pose), *world.knocks]
+        ]
 
     def __iter__(self) -> Iterator[Frame]:
-        sensor = Sensor(self.lens, np.random.default_rng(self.world.seed))
-        calibration = Calibration(self.lens)
+        world, calibration = self.world, Calibration(self.lens)
+        sensor = Sensor(self.lens, np.random.default_rng(world.seed))
         for number in range(self._frames):
             t = number / self.fps
-            depth, color = self._empty[0].copy(), self._empty[1].copy()
-            for actor in self.world.actors:
-                if posed := actor.at(t):
-                    draw_capsules(posed[0], *self._camera, depth, color)
-            picture = sensor.color(color, self.world.light(t)) if self._color else None
-            yield Frame(t, sensor.depth(depth, self._empty[0]), picture, calibration)
+            shot = self._shot(t)
+            depth, color = shot.depth.copy(), shot.color.copy()
+            things = [prop(t) for prop in world.props]
+            draw_boxes(box_rows([box for boxes, _ in things for box in boxes]), *shot.camera, depth, color)
+            bodies = [posed[0] for actor in world.actors if (posed := actor.at(t))]
+            for capsules in bodies + [capsules for _, capsules in things if capsules is not None]:
+                draw_capsules(capsules, *shot.camera, depth, color)
+                if world.room.mirror and capsules[0, 1] < world.room.bounds[3]:
+                    reflected = capsules.copy()
+                    reflected[:, [0, 3]] = 2 * world.room.bounds[2] - capsules[:, [0, 3]]
+                    draw_capsules(reflected, *shot.camera, depth, color)
+            covered = any(start <= t < end for start, end in world.covers)
+            picture = sensor.color(color, world.light(t) * (not covered)) if self._color else None
+            yield Frame(
+                t,
+                sensor.depth(np.full_like(depth, 0.1) if covered else depth, shot.depth),
+                picture,
+                calibration,
+            )
+
+    def _shot(self, t: float) -> "Shot":
+        return [shot for shot in self._shots if shot.from_t <= t][-1]
 
     def truth(self) -> dict[str, Any]:
         """What `roomsight evaluate` scores against."""
-        pose = self.world.room.pose
+        pose = self._shots[-1].pose
         people = {str(number): self.people_at(number / self.fps) for number in range(self._frames)}
         landings = sorted(
             round(t, 3) for actor in self.world.actors for t in actor.landings if t < self.world.seconds
@@ -79,17 +99,15 @@ class Film:
 
         Someone less in the picture, or seen through the door, may be found or not.
         """
-        people = []
+        people, shot = [], self._shot(t)
         for actor in self.world.actors:
             if not (posed := actor.at(t)):
                 continue
             capsules, posture = posed
             x, y, _ = (capsules[1, :3] + capsules[1, 3:6]) / 2
-            column, row, depth = self.world.room.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
+            column, row, depth = shot.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
             framed = (column >= 0) & (column < self.lens.width) & (row >= 0) & (row < self.lens.height)
-            showing = (
-                depth[framed] < self._empty[0][row[framed].astype(int), column[framed].astype(int)] + 0.1
-            )
+            showing = depth[framed] < shot.depth[row[framed].astype(int), column[framed].astype(int)] + 0.1
             inside = self.world.room.holds(x, y)
             if showing.any() or (inside and framed.any()):
                 top = (capsules[:, [2, 5]].max(axis=1) + capsules[:, 6]).max()
@@ -97,6 +115,17 @@ class Film:
                 optional = not (inside and framed.mean() >= 0.5)
                 people.append({"id": actor.number, **place, "posture": posture, "optional": optional})
         return people
+
+
+class Shot:
+    """The empty room from one pose."""
+
+    def __init__(self, from_t: float, pose: Pose, lens: Intrinsics, room: Room) -> None:
+        self.from_t, self.pose = from_t, pose
+        self.camera = (lens.rays() @ pose.rotation.T, lens.pinhole, pose.rotation, pose.origin)
+        self.depth = np.full((lens.height, lens.width), 99.0, np.float32)
+        self.color = np.zeros((lens.height, lens.width, 3), np.float32)
+        draw_boxes(box_rows(room.walls + room.furniture), *self.camera, self.depth, self.color)
 
 
 def _lying_label(people: list[dict[str, Any]]) -> int:

@@ -1,11 +1,13 @@
 """Follows people from frame to frame, and keeps their ids."""
 
 import itertools
+import math
 
 import numpy as np
 
-from agent.body import Contact, Detections, FaceSighting, Target
-from agent.config import IdentitySettings
+from agent.body import Body, Contact, Detections, FaceSighting, Target
+from agent.config import Config
+from agent.places import inside_any
 from agent.track.box_track import BoxTrack
 from agent.track.depth_track import DepthTrack
 from agent.track.linker import Linker
@@ -14,15 +16,17 @@ from agent.track.registry import Registry
 from agent.track.track import Track
 
 MAX_TRACKS = 48
+LEFT_BEHIND_M = 2.5  # what turns up this near someone, and lies still, is a duvet or a bag
 MERGE_M = 0.25  # two people cannot stand this close
 MERGE_AFTER_S = 1.0
 
 
 class Tracker:
-    def __init__(self, settings: IdentitySettings) -> None:
+    def __init__(self, config: Config) -> None:
         self.tracks: list[Track] = []
         self.linker = Linker()
-        self.registry = Registry(self.linker.pool, settings.forget_after_s)
+        self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
+        self._config = config
         self._rng = np.random.default_rng(0)
         self._keys = itertools.count()
 
@@ -32,7 +36,7 @@ class Tracker:
         for track in self.tracks:
             track.predict(dt)
         links = self.linker.link(self.tracks, found, looks, t, dt)
-        parts = self._hand_over_parts(found, links)
+        parts = self._hand_over_parts(found, links, t)
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
         seen = [self.tracks[row] for row in links]
@@ -43,10 +47,7 @@ class Tracker:
         for column, body in enumerate(found.bodies):
             spare = column not in links.values() and column not in parts
             if spare and body.likeness > 0 and len(self.tracks) < MAX_TRACKS:
-                key = next(self._keys)
-                self.tracks.append(
-                    BoxTrack(key, body, t) if body.box else DepthTrack(key, body, t, self._rng)
-                )
+                self._start(body, t)
         return [track.target() for track in self.tracks]
 
     def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:
@@ -64,7 +65,16 @@ class Tracker:
         """The coordinates have changed. People get their ids back as if they had stepped out."""
         self._drop(self.tracks)
 
-    def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
+    def _start(self, body: Body, t: float) -> None:
+        if body.box:
+            self.tracks.append(BoxTrack(next(self._keys), body, t))
+        elif not inside_any(self._config.ignore, body.x, body.y):
+            beside = any(
+                k.person and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M for k in self.tracks
+            )
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside))
+
+    def _hand_over_parts(self, found: Detections, links: dict[int, int], t: float) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
 
         A person who was missed has toppled farther than the gate allows, and takes the part.
@@ -80,8 +90,9 @@ class Tracker:
             ]:
                 parts.add(column)
                 links.pop(holders.get(column, -1), None)
-                if body.likeness > 0 and not body.box:
-                    links.setdefault(min(owners, key=lambda row: row in links), column)
+                takers = [row for row in owners if row not in links and self.tracks[row].may_take(body, t)]
+                if takers and body.likeness > 0 and not body.box:
+                    links[takers[0]] = column
         return parts
 
     def _merge(self, dt: float) -> None:

@@ -53,6 +53,9 @@ class Linker:
             return self.pool[name].cost(np.array(distances))
 
         for row, track in enumerate(tracks):
+            for column in np.flatnonzero(gate[row] < np.inf):
+                if not track.may_take(found.bodies[column], t):
+                    gate[row, column] = np.inf
             if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
                 rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)
                 strange = (cost("color", rows, columns) + cost("parts", rows, columns))[0] > STRANGER_COST
@@ -81,11 +84,8 @@ def direction(track: Track, found: Detections) -> int | None:
     if motion.speed < WALKING_M_PER_S:
         return None
     # In a picture, up is away.
-    x, y = (
-        (motion.x - found.view.pose.origin[0], motion.y - found.view.pose.origin[1])
-        if found.view
-        else (0, -1)
-    )
+    view = found.view_of(track.body)
+    x, y = (motion.x, motion.y) - view.pose.origin[:2] if view else (0, -1)
     away, right = motion.vx * x + motion.vy * y, motion.vx * y - motion.vy * x
     if abs(away) > abs(right):
         return AWAY if away > 0 else TOWARDS

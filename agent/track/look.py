@@ -50,7 +50,9 @@ class Looks:
 
     def of(self, body: Body) -> Look | None:
         if body not in self._looks:
-            self._looks[body] = self._compute(body) if self.found.lit and body.upright else None
+            self._looks[body] = (
+                self._compute(body) if body.upright and self.found.picture_of(body) is not None else None
+            )
         return self._looks[body]
 
     def _compute(self, body: Body) -> Look | None:

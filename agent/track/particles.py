@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from agent.body import Body, Voxels
+from agent.body import Body, Detections, Voxels
 from agent.kernel import kernel
-from agent.view import CLEAR, View
+from agent.view import CLEAR
 
 PARTICLES = 64
 X, Y, EXTENT, HEAD, FACING = range(5)
@@ -48,14 +48,14 @@ class Particles:
         )
         self.x, self.y, _ = _resample(self.states, weights, self._rng.random())
 
-    def hide(self, x: float, y: float, dt: float, view: View, heights: tuple[float, float]) -> float:
+    def hide(self, x: float, y: float, dt: float, found: Detections, heights: tuple[float, float]) -> float:
         """First partition for an unseen person: only places out of sight will do. Returns their share."""
         noise = self._rng.standard_normal((PARTICLES, 4))
         weights = _propose(self.states, noise, x - self.x, y - self.y, 0.25 * math.sqrt(dt), (x, y, 1e3))
         probes = np.empty((2, PARTICLES, 3))
         probes[..., :2] = self.states[:, :2]
         probes[0, :, 2], probes[1, :, 2] = heights
-        exposed = (view.sight(probes.reshape(-1, 3)) == CLEAR).reshape(2, -1).any(axis=0)
+        exposed = (found.sight(probes.reshape(-1, 3)) == CLEAR).reshape(2, -1).any(axis=0)
         self.x, self.y, _ = _resample(
             self.states, weights * np.where(exposed, SEEN_EMPTY, 1.0), self._rng.random()
         )

@@ -95,14 +95,14 @@ class Registry:
         record, body = self._records[track.key], track.body
         dt, record.looked_t = min(t - record.looked_t, REFRESH_S), t
         heading, look = direction(track, found), looks.of(body)
-        measurable = found.view is not None and found.view.floor_known and body.upright and not body.top_cut
+        measurable = found.floor_known and found.view_of(body) and body.upright and not body.top_cut
         sighting = Sighting(look, heading, body.top if measurable and heading is not None else math.nan)
         others = [other for other in tracks if other is not track and other.person]
         if track.person and self._is_in_doubt(track, sighting, others, t):
             return  # a model must not learn someone else
         if body.edge_share > AT_EDGE and track.identity.looks >= FIRST_LOOKS:
             return
-        if body.upright and (track.identity.looks >= 2 or not found.lit):
+        if body.upright and (track.identity.looks >= 2 or found.picture_of(body) is None):
             stranger = others[int(t * 7) % len(others)].identity if others else None
             for name in self._pool.APPEARANCE:
                 different = stranger.distance(name, look, heading) if stranger else math.nan
@@ -121,7 +121,7 @@ class Registry:
         at_risk = t - record.risk_t < RISK_S and track.identity.looks >= FIRST_LOOKS
         own = self._misfit(track.identity, sighting) if rivals or at_risk else 0.0
         gains = {other.key: own - self._misfit(other.identity, sighting) - 0.5 for other in rivals}
-        if at_risk:
+        if at_risk and track.body.edge_share <= AT_EDGE:
             gains[STRANGER] = own - STRANGER_MISFIT
         record.evidence = {
             key: min(max(record.evidence.get(key, 0.0) + gain, 0.0), 2 * SWAP_EVIDENCE)

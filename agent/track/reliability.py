@@ -3,13 +3,13 @@
 import math
 
 ELIMINATE = 0.2  # a new track starts here, and ends when it falls below
+UNPROVEN = 0.35  # as far as a track gets with nothing to show that it is a person
 RELIABLE = 0.6  # from here a track is a person
 STILL_M_PER_S = 0.25
 
 # Time constants. From 1, a track lasts 1.6 of them; from birth, it takes 0.7 to become reliable.
-CONFIRM_S = 0.3  # the size of a person: by the second frame at 4 fps
-DOUBTFUL_S = 1.5  # too small or too low to be sure of, but travelling
-IMMOBILE_S = 60.0  # too small or too low, and still: it fades into the background first
+CONFIRM_S = 0.3  # the shape of a person: by the second frame at 4 fps
+DOUBTFUL_S = 1.5  # small, or lying from the start
 EXIT_S = 0.15  # in an exit zone
 VANISHED_S = 0.4  # the camera sees the place, and nobody is there
 BEHIND_THING_S = 1.5  # behind furniture or a wall, which may well be a doorway

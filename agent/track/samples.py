@@ -7,6 +7,7 @@ import numpy as np
 
 from agent.body import USUAL_STATURE_M, Body, Detections
 from agent.kernel import kernel
+from agent.view import View
 
 SIDEWAYS, HEIGHT, LIGHT, RED, YELLOW, EDGE_ACROSS, EDGE_DOWN, ROW = range(8)
 MAX_SAMPLES = 600
@@ -17,15 +18,14 @@ BOX_HALF_WIDTH_M = 0.16  # the middle of a box; the rest is mostly background
 
 def sample(found: Detections, body: Body) -> np.ndarray:
     """One row for each sample."""
-    color = found.frame.color
+    color, view = found.picture_of(body), found.view_of(body)
     assert color is not None
-    places = _on_points(found, body) if found.view else _in_box(found, body)
+    places = _on_points(view, body) if view else _in_box(found, body)
     return _read(np.ascontiguousarray(color), places)
 
 
-def _on_points(found: Detections, body: Body) -> np.ndarray:
-    view, calibration = found.view, found.frame.calibration
-    assert view and found.frame.color is not None
+def _on_points(view: View, body: Body) -> np.ndarray:
+    calibration = view.frame.calibration
     xyz = view.points.xyz[body.points[:: 1 + len(body.points) // MAX_SAMPLES]]
     pixels = view.color_pixels(xyz)
     pixels[:, 2] = (calibration.color or calibration.depth).fx / pixels[:, 2]

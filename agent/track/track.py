@@ -51,6 +51,10 @@ class Track(ABC):
         """A face confirms a newcomer at once, and keeps alive someone whom nothing else finds (Aalborg 8.5.2)."""
         self.reliability.confirm()
 
+    def may_take(self, body: Body, t: float) -> bool:
+        """Whether this person could have become that body, given that it is within reach."""
+        return True
+
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:
         """Whether the body's pixels are surely this person's alone."""
         return self.body.likeness > 0.5

@@ -53,7 +53,9 @@ def boost(
         feature, level = _best_split(levels, tried, chosen, np.maximum(weights[chosen], LIGHT))
         below = levels[feature] % LEVELS < level
         threshold = float(lows[feature] + level * steps[feature])
-        return Node(features[feature], threshold, grow(members & below, depth + 1), grow(members & ~below, depth + 1))
+        return Node(
+            features[feature], threshold, grow(members & below, depth + 1), grow(members & ~below, depth + 1)
+        )
 
     stage = []
     for _ in range(trees):

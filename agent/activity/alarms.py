@@ -1,0 +1,38 @@
+"""The latched fall alarm. It outlives the track that raised it: losing sight of someone clears nothing."""
+
+import math
+from collections.abc import Container
+
+from agent.activity.falls import FallWatch
+from agent.state import Event, EventType, Person
+
+SAME_PLACE_M = 1.2  # someone found on the floor this near an alarm is the person it was raised for
+
+
+class Alarms:
+    def __init__(self) -> None:
+        self.raised: dict[int, Person] = {}  # by track key
+
+    def restore(self, people: list[Person]) -> None:
+        """From before a restart, under keys that no track has."""
+        self.raised = {-1 - at: person for at, person in enumerate(people)}
+
+    def clear(self) -> list[Event]:
+        cleared, self.raised = self.raised, {}
+        return [Event.of("fall_cleared", person, by="command") for person in cleared.values()]
+
+    def update(
+        self, key: int, person: Person, falls: FallWatch, due: list[EventType], tracked: Container[int]
+    ) -> list[Event]:
+        if key not in self.raised and falls.down:
+            for lost_key, lost in self.raised.items():
+                near = math.dist((lost.x or 0, lost.y or 0), (person.x or 0, person.y or 0)) < SAME_PLACE_M
+                if near and lost_key not in tracked:
+                    self.raised[key] = self.raised.pop(lost_key)
+                    break
+        if due or (key in self.raised and falls.down):
+            self.raised[key] = person
+        if falls.recovered and key in self.raised:
+            del self.raised[key]
+            return [Event.of("fall_cleared", person)]
+        return [Event.of(alarm, person) for alarm in due]

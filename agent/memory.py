@@ -1,0 +1,28 @@
+"""What a pipeline has learned that is worth keeping over a restart. It holds no appearance and no colour."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from agent.frame import Intrinsics
+from agent.state import Person
+
+
+@dataclass(frozen=True, eq=False)
+class SceneMemory:
+    """One camera's floor and empty room."""
+
+    lens: Intrinsics
+    depth: np.ndarray  # metres, on the working grid
+    noise: np.ndarray
+    up: np.ndarray | None  # the floor's normal in camera axes; None if there is no floor
+    height_m: float
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The few facts that change with what happens in the room."""
+
+    alarms: tuple[Person, ...] = ()
+    line_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
+    check_zones: bool = False  # a camera has moved since the places were drawn

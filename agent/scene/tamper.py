@@ -1,0 +1,50 @@
+"""Notices a camera that is covered, or that has been knocked out of place."""
+
+from typing import Literal
+
+import numpy as np
+
+from agent.kernel import kernel
+
+Condition = Literal["ok", "covered", "moved"]
+STEP = 3  # every third pixel is enough
+BLOCKS = 6  # along each side
+BLIND = 0.3  # of the usual readings; with fewer, something is over the lens
+LEAST_READINGS = 0.08  # of the picture, before anything is known of the usual
+TOO_NEAR_M = 0.4
+SHIFTED = 0.36  # of the blocks; a door or a sofa that moves changes a few, but a knock changes them all over
+
+
+class Tamper:
+    def __init__(self) -> None:
+        self.reference: np.ndarray | None = None  # the empty room, as last surveyed
+
+    def check(self, depth: np.ndarray, people: np.ndarray) -> Condition:
+        readings, usual, shifted = _compare(
+            depth, depth if self.reference is None else self.reference, people
+        )
+        if readings < max(BLIND * usual, LEAST_READINGS):
+            return "covered"
+        return "moved" if shifted > SHIFTED else "ok"
+
+
+@kernel
+def _compare(depth: np.ndarray, room: np.ndarray, people: np.ndarray) -> tuple[float, float, float]:
+    """The share of pixels with a reading now and in the empty room, and the share of blocks that have shifted."""
+    compared, changed = np.zeros((BLOCKS, BLOCKS)), np.zeros((BLOCKS, BLOCKS))
+    rows, columns = depth.shape
+    total = readings = usual = 0
+    for row in range(0, rows, STEP):
+        for column in range(0, columns, STEP):
+            now, before = depth[row, column], room[row, column]
+            total += 1
+            readings += now > TOO_NEAR_M
+            usual += before > TOO_NEAR_M
+            # What is far in front of the room is someone passing, and says nothing about the camera.
+            if now > 0.75 * before > 0 and not people[row, column]:
+                block = row * BLOCKS // rows, column * BLOCKS // columns
+                compared[block] += 1
+                changed[block] += abs(now - before) > 0.04 + 0.008 * now * now
+    judged = compared > 0.25 * total / BLOCKS**2
+    shifted = (judged & (changed > 0.25 * compared)).sum() / max(judged.sum(), BLOCKS**2 / 2)
+    return readings / total, usual / total, shifted
