@@ -38,6 +38,7 @@ class Body:
     likeness: float = 1.0  # 0 to 1: how surely it is a person
     scale: float = 1.0
     box: Box | None = None
+    is_slab: bool = False  # shaped like a door or a curtain
     has_head: bool = False  # a head's shape, on shoulders
     camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do
     pixels: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # in that camera's view
@@ -73,6 +74,7 @@ class Detections:
     views: tuple[View, ...] = ()
     box_views: tuple[BoxView, ...] = ()
     voxels: Voxels | None = None
+    things: list[Body] = field(default_factory=list)  # doors and curtains
 
     @property
     def floor_known(self) -> bool:

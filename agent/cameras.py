@@ -59,10 +59,11 @@ class Cameras:
             views = views[:1]
         return self._detector.detect(frames[0], views, box_views, dt) if views or box_views else None
 
-    def learn_from(self, found: Detections, targets: list[Target]) -> None:
+    def learn_from(self, found: Detections, targets: list[Target], dt: float) -> None:
         self._targets = targets
         for view in found.views:
             self.scenes[view.frame.camera].learn_from(view, targets)
+            self.scenes[view.frame.camera].absorb(view, found.things, dt)
 
     def _scene(self, frame: Frame, settings: CameraSettings) -> Scene:
         lens = frame.calibration.depth

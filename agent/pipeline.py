@@ -42,7 +42,7 @@ class Pipeline:
         t, dt = self._advance(frame)
         if found := self._cameras.detect((frame, *others), dt):
             self._found, self._targets = found, self._track(found, t, dt)
-            self._cameras.learn_from(found, self._targets)
+            self._cameras.learn_from(found, self._targets, dt)
         else:  # blind: whoever was there is still there
             self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
         faces = self._faces.describe(t) if self._faces else {}

@@ -16,6 +16,8 @@ from agent.view import CLEAR
 
 UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
 MAX_DESCENT_S = 0.85  # recorded falls take up to 0.55 s between the two, and lying down takes 1.2 s or more
+ALL_FOURS_M = 0.95
+IN_BED_S = 4.0  # lying off the floor for this long, someone can fall from there
 SETTLE_S = 2.0  # from landing until the body has to be seen on the floor
 HIDDEN_DROP_M_PER_S = 1.25  # of the top, for a fall that ends out of sight; sitting down reaches 1
 HIDDEN_UNDER_M = 0.95  # where the camera sees down to this height, someone sitting would show
@@ -32,7 +34,7 @@ class FallWatch:
         self._down_t: float | None = None
         self._fell = False
         self._raised: set[EventType] = set()
-        self._up_s = 0.0
+        self._up_s = self._in_bed_s = 0.0
 
     @property
     def down(self) -> bool:
@@ -51,6 +53,8 @@ class FallWatch:
             self._up_s = self._up_s + dt if reader.up else 0.0
         elif target.contact is Contact.SUNK and not self.down:
             self._judge_unseen(target, reader, found)
+            if reader.posture == "lying" and not reader.on_floor:
+                self._upright_t = t  # still in bed, however little of them shows
         just_landed = t - self._fast_landing_t < SETTLE_S
         if self._up_s >= RISEN_S and not reader.on_floor:
             self._down_t, self._fell = None, False
@@ -77,8 +81,12 @@ class FallWatch:
 
     def _follow_descent(self, target: Target, reader: PostureReader, t: float, dt: float) -> None:
         mass = reader.mass_m
-        in_bed = reader.up and mass > LANDED_M + 0.1
-        if mass >= UPRIGHT_M or (in_bed and reader.posture == "lying" and not reader.on_floor):
+        raised = reader.posture == "lying" and not reader.on_floor and mass > LANDED_M
+        self._in_bed_s = self._in_bed_s + dt if raised else 0.0
+        # On all fours, seen from above or over furniture, the mass seems as high as on a chair. The top does not.
+        if (mass >= UPRIGHT_M and target.height > ALL_FOURS_M * reader.scale) or (
+            raised and self._in_bed_s > IN_BED_S and reader.up
+        ):
             self._upright_t = t
         elif mass < LANDED_M or reader.flat_on_floor:
             # Half a frame's slack at each end keeps the measure the same at every frame rate.

@@ -80,7 +80,9 @@ class PostureReader:
             return False
         beneath = found.furniture_height(view.points.xyz[body.points[::4], :2])
         if body.level > limit:
-            return body.top < 0.7 and bool(np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8)
+            return (body.top < 0.7 or (body.top < 1.08 and body.length > 0.9)) and bool(
+                np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8
+            )
         return body.bottom < 0.2 or bool(np.mean((beneath > 0.15) & (beneath < body.bottom + 0.1)) < 0.7)
 
     def _learn_stature(self, target: Target, dt: float) -> None:
@@ -92,6 +94,8 @@ class PostureReader:
             or abs(body.top - target.height) > 0.05
         ):
             return
+        if body.top < STANDING_UNTIL_M and body.area_m2 > 0.05 + 0.14 * body.top**2:
+            return  # too bulky for a child: an adult in a wheelchair
         self._walked_s += dt
         # Once someone has been seen tall, a stoop must not shrink them.
         time_constant_s = 0.5 if body.top > self._stature_m else 0.7 + 3 * max(self._walked_s - 1.5, 0)

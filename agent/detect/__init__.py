@@ -10,18 +10,18 @@ from agent.detect.join import join_pieces
 from agent.detect.measure import crown_shape, cuts, measure
 from agent.detect.mirrors import Mirrors
 from agent.detect.split import split_by_heads
+from agent.detect.things import SlabPlaces, is_slab
 from agent.detect.voxels import CELL_M, VoxelGrid, undo_viewpoint
 from agent.frame import Frame
 from agent.view import AT_PERSON, CLEAR, BoxView, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
-DOOR_M = 1.93
-SLAB_M = 0.065  # the front of a body curves away by twice this
 
 
 class Detector:
     def __init__(self) -> None:
         self._grid = VoxelGrid()
+        self._slabs = SlabPlaces()
         self._mirrors: dict[str, Mirrors] = defaultdict(Mirrors)
 
     def detect(self, frame: Frame, views: list[View], box_views: list[BoxView], dt: float) -> Detections:
@@ -31,14 +31,20 @@ class Detector:
             clouds.append(figure_points(_unseen_by_depth(standing_people(box_views, centre), views)))
         xyz, area = clouds[0] if len(clouds) == 1 else map(np.concatenate, zip(*clouds, strict=True))
         starts = np.cumsum([0] + [len(cloud[0]) for cloud in clouds])
-        grid, bodies, owners = self._grid, [], np.zeros(0, np.int64)
+        grid, bodies, things, owners = self._grid, [], [], np.zeros(0, np.int64)
         grid.fill(xyz, area, centre)
         if len(xyz):
             parts = split_by_heads(grid.cells, grid.tops, grid.index, xyz, area, grid.column_of_point)
             owners = join_pieces(grid.cells, grid.tops, grid.area_m2, parts)
             owner_of_point = owners[grid.column_of_point]
-            measured = (_body(views, starts, xyz, area, np.flatnonzero(owner_of_point == n)) for n in range(owners.max() + 1))
-            kept = {number: body for number, body in enumerate(measured) if body}
+            measured = [
+                _body(views, starts, xyz, area, np.flatnonzero(owner_of_point == n))
+                for n in range(owners.max() + 1)
+            ]
+            things = [body for body in measured if body.is_slab]
+            kept = {
+                number: self._slabs.doubted(body) for number, body in enumerate(measured) if not body.is_slab
+            }
             for view in views:
                 own = [body for body in kept.values() if body.camera == view.frame.camera]
                 reflections = self._mirrors[view.frame.camera].reflections(own, view, dt)
@@ -46,8 +52,9 @@ class Detector:
             numbers = np.full(owners.max() + 2, -1)
             numbers[list(kept)] = range(len(kept))
             bodies, owners = list(kept.values()), numbers[owners]
+        self._slabs.update(things, dt)
         voxels = Voxels(CELL_M, grid.xy, grid.counts, grid.tops, grid.area_m2, owners)
-        return Detections(frame, bodies, tuple(views), tuple(box_views), voxels)
+        return Detections(frame, bodies, tuple(views), tuple(box_views), voxels, things)
 
 
 def _unseen_by_depth(people: np.ndarray, views: list[View]) -> np.ndarray:
@@ -59,8 +66,7 @@ def _unseen_by_depth(people: np.ndarray, views: list[View]) -> np.ndarray:
 
 def _body(
     views: list[View], starts: np.ndarray, xyz: np.ndarray, areas: np.ndarray, points: np.ndarray
-) -> Body | None:
-    """None for a door or a curtain."""
+) -> Body:
     x, y, top, level, bottom, length, width, head_x, head_y, area = measure(xyz, areas, points)
     shape = (x, y, top, level, bottom, length, width, head_x, head_y)
     best = 0
@@ -76,8 +82,7 @@ def _body(
     )
     likeness = _likeness(top if view.floor_known else 1.5, length, area)
     head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
-    if view.floor_known and not head and _is_slab(top, bottom, length, width, crown / area):
-        return None
+    slab = view.floor_known and is_slab(top, bottom, length, width, 0.0 if head else crown / area)
     head = not view.floor_known or (head and not top_cut)
     pixels = view.points.pixels[own]
     return Body(
@@ -87,16 +92,11 @@ def _body(
         edge_share,
         own,
         likeness,
+        is_slab=slab,
         has_head=head,
         camera=view.frame.camera,
         pixels=pixels,
     )
-
-
-def _is_slab(top: float, bottom: float, length: float, width: float, crown_share: float) -> bool:
-    """A door or a curtain: flat, or taller than people and as broad at the top as all the way down."""
-    flat = top > 1.0 and length > 0.55 and width < SLAB_M
-    return flat or (top > DOOR_M and crown_share > 0.6 * 0.15 / (top - bottom))
 
 
 def _likeness(top: float, length: float, area_m2: float) -> float:

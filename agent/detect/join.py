@@ -7,7 +7,7 @@ from agent.detect.voxels import CELL_M
 from agent.kernel import kernel
 
 SCRAP_AREA_M2 = 0.004  # smaller pieces are noise
-BODY_AREA_M2 = 0.03  # and smaller wholes are too
+BODY_AREA_M2 = 0.02  # and smaller wholes are too
 LIMB_GAP_M = 0.3  # between a limb and the upright body that it belongs to
 LYING_GAP_M = 0.6  # between the pieces of someone lying: a shoulder can hide the whole waist
 LYING_LENGTH_M = 2.5  # with an arm stretched out

@@ -7,6 +7,7 @@ from agent.kernel import kernel
 BIN_M = 0.02
 BINS = 160
 TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stray points do not count
+NECK_BINS, NECK_AREA_M2 = 20, 0.025  # nor do shreds of a curtain: a top needs this much just under it
 TRUNK_M = 0.7  # position is taken from the top down to here, since legs swing and desks hide them
 CROWN_M = 0.25  # a head with hair or a cap, and some noise
 OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
@@ -25,7 +26,12 @@ def measure(xyz: np.ndarray, area: np.ndarray, points: np.ndarray) -> tuple[floa
         total += area[point]
         level += area[point] * xyz[point, 2]
     below = np.cumsum(layers)
-    top = lowest + BIN_M * (np.searchsorted(below, total - TIP_AREA_M2) + 1)
+    tip = int(np.searchsorted(below, total - TIP_AREA_M2))
+    while tip > NECK_BINS and (
+        layers[tip] == 0 or below[tip] - below[tip - NECK_BINS] < min(NECK_AREA_M2, total / 4)
+    ):
+        tip -= 1
+    top = lowest + BIN_M * (tip + 1)
     bottom = lowest + BIN_M * np.searchsorted(below, 0.05 * total)
     x, y = _centre(xyz, area, points, top - TRUNK_M)
     head_x, head_y = _centre(xyz, area, points, top - 0.15)
@@ -83,7 +89,9 @@ def cuts(
 
 
 @kernel
-def crown_shape(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, top: float, x: float, y: float, camera: np.ndarray) -> tuple[bool, float]:
+def crown_shape(
+    xyz: np.ndarray, area: np.ndarray, points: np.ndarray, top: float, x: float, y: float, camera: np.ndarray
+) -> tuple[bool, float]:
     """Whether the top is a head on shoulders, which no chair, coat, door or fan has; and the top's area."""
     reach = np.hypot(x - camera[0], y - camera[1])
     away_x, away_y = (x - camera[0]) / max(reach, 1e-6), (y - camera[1]) / max(reach, 1e-6)

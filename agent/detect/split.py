@@ -67,8 +67,9 @@ def _free_the_floor(
     for point, column in enumerate(column_of_point):
         areas[parts[column]] += area[point] * low[column]
     for column in range(len(cells)):
-        if (low[column] and
-            areas[parts[column]] > LYING_AREA_M2
+        if (
+            low[column]
+            and areas[parts[column]] > LYING_AREA_M2
             and _distance(cells, parts[column], peak[parts[column]]) > 0.8
         ):
             parts[column] = peak[parts[column]]

@@ -5,7 +5,7 @@ import logging
 import cv2
 import numpy as np
 
-from agent.body import Contact, Target
+from agent.body import Body, Contact, Target
 from agent.config import CameraSettings
 from agent.frame import Frame, Intrinsics
 from agent.memory import SceneMemory
@@ -113,6 +113,12 @@ class Scene:
             self._next_heads_s = age_s + HEADS_S
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
             self.mount.heads.add(age_s, {target.key: _ends(view, target) for target in walking})
+
+    def absorb(self, view: View, things: list[Body], dt: float) -> None:
+        """A door that has swung need not wait, as a doubtful thing does, to become background."""
+        for thing in things:
+            if thing.camera == view.frame.camera:
+                self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
 
     def uncover(self, head_top: np.ndarray) -> None:
         """Someone is under this head, so the background there is not the room."""

@@ -19,12 +19,15 @@ ABSORB_S = 40.0  # time constant of the near layer's weight
 ESTABLISHED = 0.25  # the weight from which the near layer is background: about 12 s for a still thing
 PERMANENT = 0.98  # and from which it replaces the far layer
 
-FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT = range(6)
+RECENT_S = 0.8  # averaged over this, a person too faint for one frame stands out from the noise
+THING_S = 0.5  # in which what is known to be a thing becomes background
+
+FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT = range(7)
 
 
 class Background:
     def __init__(self, height: int, width: int) -> None:
-        self.layers = np.zeros((height, width, 6), np.float32)
+        self.layers = np.zeros((height, width, 7), np.float32)
         self.age_s = 0.0
         self._foreground = np.zeros((height, width), np.uint8)
 
@@ -46,6 +49,13 @@ class Background:
         self.layers[..., FAR], self.layers[..., VARIANCE], self.layers[..., SAMPLES] = depth, noise**2, 30
         self.age_s = SETTLE_S
 
+    def absorb(self, depth: np.ndarray, pixels: np.ndarray, dt: float) -> None:
+        layers = self.layers.reshape(-1, self.layers.shape[2])
+        layers[pixels, NEAR] = depth.ravel()[pixels]
+        layers[pixels, NEAR_WEIGHT] = np.minimum(
+            layers[pixels, NEAR_WEIGHT] + ESTABLISHED * dt / THING_S, 2 * ESTABLISHED
+        )
+
     def push_back(self, pixels: np.ndarray, metres: float) -> None:
         self.layers[pixels, FAR] += metres
         self.layers[pixels, NEAR_WEIGHT] = 0
@@ -63,6 +73,7 @@ def _update(
 ) -> None:
     settling = age_s < SETTLE_S
     drift = min(dt / DRIFT_S, 0.2)
+    recent = min(dt / RECENT_S, 0.3)
     absorb = min(dt / ABSORB_S, 0.1)
     for row in range(depth.shape[0]):
         for column in range(depth.shape[1]):
@@ -79,7 +90,9 @@ def _update(
             if pixel[SAMPLES] < 8:
                 margin = max(margin, least * (3 - 0.25 * pixel[SAMPLES]))  # the noise is not known yet
             gap = far - reading
-            if far > 0 and gap <= margin:
+            pixel[RECENT] += recent * (min(max(gap, -margin), margin) - pixel[RECENT])
+            faint = people[row, column] and gap > least and pixel[RECENT] > max(least, 0.55 * margin)
+            if far > 0 and gap <= margin and not faint:
                 if gap < -margin:
                     pixel[BEYOND_S] += min(dt, 0.6 * REVEAL_S)
                     if pixel[BEYOND_S] >= REVEAL_S:

@@ -30,7 +30,8 @@ class Home:
         if self.mount != "ceiling":  # a sofa's back, for people to fall behind
             furniture.append(Box(-0.75, 1.85, 1.3, 0.25, 0.8))
             room = replace(room, open_floor=(room.open_floor[0], 2.5, *room.open_floor[2:]))
-        self.room = room = replace(room, furniture=furniture)
+        chair = replace(room.chair, y=room.chair.y - 0.6)  # with room to get behind it
+        self.room = room = replace(room, furniture=furniture, chair=chair)
         self._swings: list[float] = []
         self._moves: list[tuple[float, float, Actor]] = []
         self._dark: list[tuple[float, float]] = []
@@ -60,7 +61,10 @@ class Home:
         start, *way = self.room.way_in
         build = random_build(self.rng)
         actor = Actor(
-            len(self.world.actors) + 1, replace(build, stature_m=stature_m or build.stature_m), start, self.t + delay_s
+            len(self.world.actors) + 1,
+            replace(build, stature_m=stature_m or build.stature_m),
+            start,
+            self.t + delay_s,
         )
         self.world.actors.append(actor)
         return actor.walk(*way, speed=speed)

@@ -83,7 +83,9 @@ class Tracker:
         holders = {column: row for row, column in links.items()}
         for column, body in enumerate(found.bodies):
             holder = self.tracks[holders[column]] if column in holders else None
-            if holder and holder.person and not (body.box and holder.contact is Contact.HIDDEN):
+            if holder and (
+                holder.is_pet or (holder.person and not (body.box and holder.contact is Contact.HIDDEN))
+            ):
                 continue
             if owners := [
                 row for row, track in enumerate(self.tracks) if track.person and track.covers(body)

@@ -8,15 +8,16 @@ from agent.body import Body, Contact, Detections, FaceSighting, Voxels
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
 from agent.track.particles import Particles
+from agent.track.proof import Proof
 from agent.track.track import Track
-from agent.view import AT_PERSON, BEHIND_PERSON, CLEAR, OUTSIDE, SIGHTS
+from agent.view import AT_PERSON, BEHIND_PERSON, CLEAR, NO_READING, OUTSIDE, SIGHTS
 
+SEATED_M = 1.35
 LOW_M = 1.05  # a head below this is sitting low, going down or lying
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
 DOOR_REACH_M = 0.6
 FAINT_M = 0.04
-TALLER_THAN_PETS_M = 1.1
 LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
 SHARE_RADIUS_M = 0.35
 SHARE_AREA_M2 = 0.08
@@ -36,17 +37,21 @@ class DepthTrack(Track):
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         self._doors = doors
-        self._left_behind = left_behind
-        self._on_four_legs = False
-        self._tallest = body.top * (body.likeness > 0.5)
+        self._proof = Proof(body, left_behind)
         self._lost_s = 0.0
+        self._usual_top = body.top  # over the last few seconds
         self._sinking = 0.0  # m/s downwards, smoothed
         self._speed_when_seen = 0.0
 
     def covers(self, body: Body) -> bool:
         sprawled = body.top < 1.0 and body.length > 0.6 * body.top
         # Just after a track is lost, a body of its height that turns up beside it is most likely the same.
-        same = self.contact is Contact.HIDDEN and self._lost_s < 1.0 and body.likeness > 0.5 and abs(body.top - self.height) < 0.45
+        same = (
+            self.contact is Contact.HIDDEN
+            and self._lost_s < 1.0
+            and body.likeness > 0.5
+            and abs(body.top - self.height) < 0.45
+        )
         return (sprawled or same) and math.dist((body.x, body.y), self.place) < LIMB_M
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
@@ -57,44 +62,55 @@ class DepthTrack(Track):
         )
         seen_t = self.seen_t
         flat = body.length > max(0.6, 1.2 * body.top)
-        if not body.top_cut or body.top > before or flat:
+        if not body.top_cut or body.top > before or flat or self._is_down(found, body):
             particles.weigh_head(body.top, t - self.seen_t)
             self.height = particles.head
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
+        self._usual_top += min(1.0, dt / 3) * (self.height - self._usual_top)
         motion.correct(particles.x, particles.y, 0.12 if flat else 0.05)
+        if flat:  # pieces come and go, and move the centre of someone who lies still
+            motion.coast(motion.x, motion.y, 4 * dt)
         self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, motion.speed
         if motion.speed > 2 * rates.STILL_M_PER_S and not flat:
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
         if self.person is not None:
             self.reliability.update(True, rates.CONFIRM_S, dt)
-        elif time_constant_s := self._proof_s(body):
+        elif time_constant_s := self._proof.time_constant_s(body, self.mobile, motion.speed):
             self.reliability.update(True, time_constant_s, dt)
         elif self.reliability.value < rates.UNPROVEN:
             self.reliability.update(True, rates.DOUBTFUL_S, dt)
 
-    def _proof_s(self, body: Body) -> float | None:
-        """How fast this body makes the track a person; None for what is most likely a thing or a pet."""
-        self._on_four_legs |= self.mobile and max(self._tallest, body.top) < 1.05 and not (body.upright or body.top_cut)
-        self._tallest = max(self._tallest, body.top * (body.likeness > 0.5))
-        if body.has_head and body.top > (1.1 if self._on_four_legs else 0.75):
-            return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if self.mobile else None
-        # Things neither travel nor go down by themselves. Close to the camera, a head is out of the picture.
-        alive = self.mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05)
-        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0 and not self._on_four_legs:
-            return rates.CONFIRM_S
-        lying = body.lying_size and (body.level < 0.38 or body.bottom > 0.3) and self.motion.speed < rates.STILL_M_PER_S
-        return rates.DOUBTFUL_S if lying and not (self._left_behind or self._on_four_legs) else None
+    def _is_down(self, found: Detections, body: Body) -> bool:
+        """The top is cut off, but the camera sees empty air wherever the person could still be upright."""
+        if body.top > self.height - 0.5:
+            return False
+        heights = (self.height - 0.15, self.height - 0.4)
+        return bool(
+            self._look(found, heights, np.array([body.x, body.y]), 2.5)[[CLEAR, NO_READING]].sum() > 0.85
+        )
+
+    @property
+    def is_pet(self) -> bool:
+        return self.person is None and self._proof.on_four_legs
 
     def may_take(self, body: Body, t: float) -> bool:
         """Someone who goes out of sight must not be swapped for the chair or the dog nearby."""
-        if self.person is None or body.has_head or body.lying_size:
+        if self.person is None:
             return True
+        distance, risen = math.dist((body.x, body.y), self.place), body.top - self.height
+        if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
+            return False
+        if body.has_head or body.lying_size:
+            return True
+        if self.height < LOW_M and risen > 0.7 and (body.top > 1.9 or body.area_m2 < 0.15):
+            return False
         if self.contact is Contact.SUNK:
-            return math.dist((body.x, body.y), self.place) < 0.3 + self.body.length / 2 or body.top > 1.15
-        dropped = self.height - body.top
+            return (
+                distance < (LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2) or body.top > 1.15
+            )
         return (
             body.top_cut
-            or dropped < 0.4
+            or risen > -0.4
             or self._sinking > 0.3
             or (self.contact is Contact.SEEN and body.area_m2 > 0.12)
         )
@@ -116,6 +132,11 @@ class DepthTrack(Track):
             self.contact = Contact.MERGED
             particles.follow(motion.x, motion.y, dt, voxels, columns, None)
             motion.correct(particles.x, particles.y, 0.15)
+            # Foreground that is nobody's may be a thing, unless it is someone lying among things.
+            shared = self.height < LOW_M or any(
+                k.motion.distance_to(motion) < LIMB_M for k in seen if k.person
+            )
+            self.reliability.update(shared, rates.BEHIND_THING_S, dt)
         elif self._is_faintly_there(found):
             self.contact = Contact.SUNK
             motion.coast(particles.x, particles.y, math.inf)
@@ -149,21 +170,36 @@ class DepthTrack(Track):
     def _is_faintly_there(self, found: Detections) -> bool:
         """A sleeper under a blanket, or someone deep in a sofa, may stand out too little to be foreground."""
         view = found.view_of(self.body)
-        if view is None or self._speed_when_seen > 2 * rates.STILL_M_PER_S or self.height > 1.35:
+        if view is None or self.contact is Contact.HIDDEN or not self._was_at_rest:
             return False
         return FAINT_M < view.stands_out_m(self.body.pixels) < 0.6
 
+    @property
+    def _was_at_rest(self) -> bool:
+        """A child who walks out of sight is low too, but was going somewhere."""
+        lying = self.height < LOW_M and not self.body.upright and not self.body.top_cut
+        return lying or (self.height < SEATED_M and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
+
     def _has_sunk(self, found: Detections) -> bool:
-        going_down = self._sinking > SINKING_M_PER_S and self.height < 1.35
-        if not found.floor_known or not (self.contact is Contact.SUNK or self.height < LOW_M or going_down):
+        """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
+        going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
+        low = self.contact is Contact.SUNK or going_down or (self._was_at_rest and self.height < LOW_M)
+        if not found.floor_known or not low:
             return False
-        if self._look(found, LYING_HEIGHTS_M)[CLEAR] > 0.5:
-            return False
-        # A child who walks out of the picture or through a door is low too, but was not going down.
-        return self.contact is Contact.SUNK or going_down or self._speed_when_seen < 2 * rates.STILL_M_PER_S
+        here, head = (
+            np.array([self.particles.x, self.particles.y]),
+            np.array([self.body.head_x, self.body.head_y]),
+        )
+        for lean in (
+            (0, 1, 2.5) if going_down and self.contact is Contact.SEEN else (0,)
+        ):  # the way it toppled
+            if self._look(found, LYING_HEIGHTS_M, here + lean * (head - here))[CLEAR] <= 0.4:
+                self.particles.move_by(*(lean * (head - here)))
+                return True
+        return False
 
     def _patience_s(self, found: Detections, heights: tuple[float, float], hidden: float) -> float:
-        sights = self._look(found, heights)
+        sights = self._look(found, heights, np.array([self.particles.x, self.particles.y]))
         if sights[OUTSIDE] > 0.4 or (self.body.edge_share > 0.1 and sights[OUTSIDE] > 0):
             return rates.EXIT_S
         if inside_any(self._doors, *self.place, DOOR_REACH_M) and not sights[BEHIND_PERSON]:
@@ -176,9 +212,11 @@ class DepthTrack(Track):
             rates.BEHIND_PERSON_S if sights[BEHIND_PERSON] + sights[AT_PERSON] > 0.3 else rates.BEHIND_THING_S
         )
 
-    def _look(self, found: Detections, heights: tuple[float, float]) -> np.ndarray:
-        """The share of each kind of sight around the track."""
+    def _look(
+        self, found: Detections, heights: tuple[float, float], place: np.ndarray, spread: float = 1.0
+    ) -> np.ndarray:
+        """The share of each kind of sight around a place."""
         probes = np.empty((2, len(RING), 3))
-        probes[..., :2] = RING + np.array([self.particles.x, self.particles.y])
+        probes[..., :2] = spread * RING + place
         probes[0, :, 2], probes[1, :, 2] = heights
         return np.bincount(found.sight(probes.reshape(-1, 3)), minlength=SIGHTS) / (2 * len(RING))

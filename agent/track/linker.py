@@ -108,7 +108,7 @@ def _geometry(tracks: list[Track], bodies: list[Body], t: float) -> tuple[dict[s
                 k.height,
                 t - k.seen_t,
                 k.contact is Contact.HIDDEN,
-                not k.person,
+                not (k.person or k.is_pet),
                 k.body.length,
             )
             for k in tracks

@@ -4,6 +4,7 @@ import math
 
 ACCELERATION = 1.5  # m/s² per root second: people indoors turn and stop within a step or two
 FIRST_SPEED = 1.0  # m/s, the uncertainty of a newcomer's velocity
+MAX_SPEED = 3.0
 COAST_S = 1.5  # an unseen person's velocity fades with this time constant
 
 
@@ -44,6 +45,8 @@ class Motion:
         self.y += position_gain * dy
         self.vx += velocity_gain * dx
         self.vy += velocity_gain * dy
+        if (excess := self.speed / MAX_SPEED) > 1:  # a jump of the body's centre, and no movement
+            self.vx, self.vy = self.vx / excess, self.vy / excess
         self._vv = max(self._vv - velocity_gain * self._pv, 0.01)
         self._pv *= 1 - position_gain
         self._pp *= 1 - position_gain

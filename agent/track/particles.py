@@ -61,6 +61,10 @@ class Particles:
         )
         return 1.0 - float(exposed.mean())
 
+    def move_by(self, dx: float, dy: float) -> None:
+        self.states[:, :2] += dx, dy
+        self.x, self.y = self.x + dx, self.y + dy
+
     def weigh_head(self, top: float, dt: float) -> None:
         """Second partition."""
         step = max(0.02 + 0.3 * CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))

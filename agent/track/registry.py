@@ -21,6 +21,9 @@ MAX_REMEMBERED = 32
 UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
 MERGE_WITHIN_S = 10.0  # after this a new id is final
 BOX_MERGE_WITHIN_S = 1.0
+STOOPING_M = (
+    0.25  # lower than this under their stature, someone is sitting down, and their parts are out of place
+)
 STATURE_ERROR_M = 0.022
 SAME_COST, MAYBE_COST = 2.2, 5.0
 MIN_COMPATIBILITY = 0.6  # of all the coefficients, the share that one person must hold
@@ -97,6 +100,12 @@ class Registry:
         heading, look = direction(track, found), looks.of(body)
         measurable = found.floor_known and found.view_of(body) and body.upright and not body.top_cut
         sighting = Sighting(look, heading, body.top if measurable and heading is not None else math.nan)
+        if (
+            body.top < track.identity.stature - STOOPING_M
+            and not body.top_cut
+            and track.identity.looks >= FIRST_LOOKS
+        ):
+            return
         others = [other for other in tracks if other is not track and other.person]
         if track.person and self._is_in_doubt(track, sighting, others, t):
             return  # a model must not learn someone else
@@ -120,7 +129,11 @@ class Registry:
         rivals = [other for other in others if other.key in record.met_t]
         at_risk = t - record.risk_t < RISK_S and track.identity.looks >= FIRST_LOOKS
         own = self._misfit(track.identity, sighting) if rivals or at_risk else 0.0
-        gains = {other.key: own - self._misfit(other.identity, sighting) - 0.5 for other in rivals}
+        misfits = {other.key: self._misfit(other.identity, sighting) for other in rivals}
+        # Looking little like oneself is no reason to be taken for someone whom one looks little like either.
+        gains = {
+            key: own - misfit - 0.5 if misfit < STRANGER_MISFIT else -0.5 for key, misfit in misfits.items()
+        }
         if at_risk and track.body.edge_share <= AT_EDGE:
             gains[STRANGER] = own - STRANGER_MISFIT
         record.evidence = {
@@ -155,7 +168,7 @@ class Registry:
     def _changed_places(self, track: Track, other: Track) -> bool:
         mine = self._records[track.key].evidence[other.key]
         theirs = self._records[other.key].evidence.get(track.key, 0.0)
-        unseen = other.contact is Contact.HIDDEN
+        unseen = other.contact is Contact.HIDDEN and other.body.edge_share <= AT_EDGE
         return other.body.upright and mine + theirs > SWAP_EVIDENCE and (unseen or min(mine, theirs) > 1)
 
     def _name(self, track: Track, waited_s: float, tracks: list[Track], t: float) -> None:

@@ -32,6 +32,10 @@ class Track(ABC):
     def person(self) -> int | None:
         return self.identity.person
 
+    @property
+    def is_pet(self) -> bool:
+        return False
+
     def target(self) -> Target:
         motion = self.motion
         place = (motion.x, motion.y, self.height, motion.speed)
