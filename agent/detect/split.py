@@ -12,7 +12,7 @@ LEAN_GAP_M = 0.75  # within this, a much lower peak is a knee, a hand or a bent 
 LOWEST_HEAD_M = 0.95  # a seated adult or a standing three-year-old
 HEAD_AREA_M2 = 0.018  # seen in the top 25 cm of a head; a raised hand shows less
 PERSON_AREA_M2 = 0.09  # head and shoulders
-LYING_AREA_M2 = 0.2  # a low piece this large, away from someone's feet, is a person of its own
+LYING_AREA_M2 = 0.16  # a low piece this large, away from someone's feet, is a person of its own
 
 
 @kernel
@@ -59,7 +59,11 @@ def _free_the_floor(
     """Someone lying at another's feet has no head in the height map, and gets a part all the same."""
     low, areas, peak = np.zeros(len(cells), np.bool_), np.zeros(len(cells)), np.full(len(cells), -1, np.int64)
     for column, head in enumerate(parts):
-        low[column] = tops[head] > 1.15 and tops[column] < 0.6 and _distance(cells, head, column) > 0.35
+        low[column] = (
+            tops[head] > 1.15
+            and tops[column] < min(max(0.6, tops[head] - 0.8), 0.9)
+            and _distance(cells, head, column) > 0.35
+        )
         if low[column] and (
             peak[head] < 0 or _distance(cells, head, column) > _distance(cells, head, peak[head])
         ):

@@ -12,7 +12,7 @@ BLOCKS = 6  # along each side
 BLIND = 0.3  # of the usual readings; with fewer, something is over the lens
 LEAST_READINGS = 0.08  # of the picture, before anything is known of the usual
 TOO_NEAR_M = 0.4
-SHIFTED = 0.36  # of the blocks; a door or a sofa that moves changes a few, but a knock changes them all over
+SHIFTED = 0.42  # of the blocks; a door or a sofa that moves changes a few, but a knock changes them all over
 
 
 class Tamper:

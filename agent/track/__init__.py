@@ -92,7 +92,11 @@ class Tracker:
             ]:
                 parts.add(column)
                 links.pop(holders.get(column, -1), None)
-                takers = [row for row in owners if row not in links and self.tracks[row].may_take(body, t)]
+                takers = [
+                    row
+                    for row in owners
+                    if (row not in links or body.has_head) and self.tracks[row].may_take(body, t)
+                ]
                 if takers and body.likeness > 0 and not body.box:
                     links[takers[0]] = column
         return parts

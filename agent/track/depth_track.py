@@ -13,11 +13,13 @@ from agent.track.track import Track
 from agent.view import AT_PERSON, BEHIND_PERSON, CLEAR, NO_READING, OUTSIDE, SIGHTS
 
 SEATED_M = 1.35
+LYING_M = 0.7
 LOW_M = 1.05  # a head below this is sitting low, going down or lying
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
 DOOR_REACH_M = 0.6
 FAINT_M = 0.04
+SCRAP_M2 = 0.14
 LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
 SHARE_RADIUS_M = 0.35
 SHARE_AREA_M2 = 0.08
@@ -52,7 +54,14 @@ class DepthTrack(Track):
             and body.likeness > 0.5
             and abs(body.top - self.height) < 0.45
         )
-        return (sprawled or same) and math.dist((body.x, body.y), self.place) < LIMB_M
+        # And one that rises where little is left of someone who was down is them, getting up.
+        risen = (
+            self.height < LOW_M
+            and self.body.area_m2 < SCRAP_M2
+            and body.has_head
+            and body.area_m2 > self.body.area_m2
+        )
+        return (sprawled or same or risen) and math.dist((body.x, body.y), self.place) < LIMB_M
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         assert found.voxels
@@ -67,14 +76,22 @@ class DepthTrack(Track):
             self.height = particles.head
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
         self._usual_top += min(1.0, dt / 3) * (self.height - self._usual_top)
-        motion.correct(particles.x, particles.y, 0.12 if flat else 0.05)
-        if flat:  # pieces come and go, and move the centre of someone who lies still
+        sprawled = flat or (body.length > 1.3 and not body.has_head)
+        motion.correct(particles.x, particles.y, 0.12 if sprawled else 0.05)
+        if sprawled:  # pieces come and go, and move the centre of someone who lies still
             motion.coast(motion.x, motion.y, 4 * dt)
-        self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, motion.speed
+        speed = max(motion.speed, self._speed_when_seen - 0.3 * dt)  # half hidden, a body seems to slow down
+        self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, speed
         if motion.speed > 2 * rates.STILL_M_PER_S and not flat:
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
+        door = (
+            body.top > 1.85
+            and not body.has_head
+            and body.likeness <= 0.5
+            and motion.speed < rates.STILL_M_PER_S
+        )
         if self.person is not None:
-            self.reliability.update(True, rates.CONFIRM_S, dt)
+            self.reliability.update(not door, rates.BEHIND_THING_S if door else rates.CONFIRM_S, dt)
         elif time_constant_s := self._proof.time_constant_s(body, self.mobile, motion.speed):
             self.reliability.update(True, time_constant_s, dt)
         elif self.reliability.value < rates.UNPROVEN:
@@ -108,12 +125,12 @@ class DepthTrack(Track):
             return (
                 distance < (LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2) or body.top > 1.15
             )
-        return (
-            body.top_cut
-            or risen > -0.4
-            or self._sinking > 0.3
-            or (self.contact is Contact.SEEN and body.area_m2 > 0.12)
+        if self.contact is Contact.HIDDEN and body.likeness <= 0.5 and risen > 0.15:
+            return False
+        falling = self._sinking > 0.3 or (
+            self.contact is Contact.SEEN and body.area_m2 > 0.12 and self.body.edge_share < 0.05
         )
+        return body.top_cut or risen > -0.4 or falling
 
     def see_face(self, sighting: FaceSighting) -> None:
         super().see_face(sighting)
@@ -177,7 +194,9 @@ class DepthTrack(Track):
     @property
     def _was_at_rest(self) -> bool:
         """A child who walks out of sight is low too, but was going somewhere."""
-        lying = self.height < LOW_M and not self.body.upright and not self.body.top_cut
+        lying = self.height < LYING_M or (
+            self.height < LOW_M and not (self.body.upright or self.body.top_cut)
+        )
         return lying or (self.height < SEATED_M and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
 
     def _has_sunk(self, found: Detections) -> bool:
@@ -193,7 +212,9 @@ class DepthTrack(Track):
         for lean in (
             (0, 1, 2.5) if going_down and self.contact is Contact.SEEN else (0,)
         ):  # the way it toppled
-            if self._look(found, LYING_HEIGHTS_M, here + lean * (head - here))[CLEAR] <= 0.4:
+            if self._look(found, LYING_HEIGHTS_M, here + lean * (head - here))[CLEAR] <= (
+                0.8 if self.height < LYING_M else 0.4
+            ):
                 self.particles.move_by(*(lean * (head - here)))
                 return True
         return False

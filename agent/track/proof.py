@@ -25,7 +25,8 @@ class Proof:
         self._tallest = max(self._tallest, body.top * (body.likeness > 0.5))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         self.on_four_legs = low and (self.on_four_legs or (mobile and not (body.upright or body.top_cut)))
-        if body.has_head and body.top > TODDLER_M and not self.on_four_legs:
+        put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
+        if body.has_head and body.top > TODDLER_M and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
         alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05)
