@@ -88,7 +88,7 @@ class FallWatch:
             raised and self._in_bed_s > IN_BED_S and reader.up
         ):
             self._upright_t = t
-        elif mass < LANDED_M or reader.flat_on_floor:
+        elif mass < LANDED_M or (reader.flat_on_floor and (mass < LANDED_M + 0.025 or target.height < 0.72)):
             # Half a frame's slack at each end keeps the measure the same at every frame rate.
             if t - self._upright_t - min(dt, 0.25) < MAX_DESCENT_S:
                 self._fast_landing_t = t - dt / 2

@@ -83,7 +83,7 @@ def _body(
     likeness = _likeness(top if view.floor_known else 1.5, length, area)
     head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
     slab = view.floor_known and is_slab(top, bottom, length, width, 0.0 if head else crown / area)
-    head = not view.floor_known or (head and not top_cut)
+    head = not view.floor_known or (head and not top_cut and width > 0.06)
     pixels = view.points.pixels[own]
     return Body(
         *shape,

@@ -11,10 +11,10 @@ from agent.view import BoxView
 
 COARSEST_M, LEVELS = 0.64, 4  # down to 8 cm
 REACH_M = 12.0
-STATURES_M = (1.2, 1.5, 1.62, 1.74, 1.86)
-RADIUS_M = 0.25
+STATURES_M = (1.2, 1.52, 1.6, 1.68, 1.76, 1.84)
+RADIUS_M = 0.27
 MIN_FIT = 0.35  # the mean overlap, over the cameras that should see a person there
-APART_M = 0.3
+APART_M = 0.36
 MAX_PEOPLE = 40
 
 
@@ -43,9 +43,9 @@ def standing_people(views: list[BoxView], near: np.ndarray) -> np.ndarray:
 
 def figure_points(people: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each person as the voxels of a trunk and a head, with the area that each stands for."""
-    ring = np.array([(x, y) for x in np.arange(-2, 3) for y in np.arange(-2, 3) if x * x + y * y < 6]) * 0.05
+    ring = np.array([(x, y) for x in np.arange(-2, 3) for y in np.arange(-2, 3) if x * x + y * y < 6]) * 0.04
     shape = np.array(
-        [(x, y, z) for z in np.linspace(0.1, 1, 10) for x, y in ring if z < 0.85 or np.hypot(x, y) < 0.08]
+        [(x, y, z) for z in np.linspace(0.1, 1, 10) for x, y in ring if z < 0.85 or np.hypot(x, y) < 0.06]
     )
     xyz = np.concatenate(
         [shape * (1, 1, height) + (x, y, 0) for x, y, height in people] or [np.zeros((0, 3))]
@@ -81,6 +81,13 @@ def _common(outline: tuple[float, float, float, float], box: np.ndarray) -> floa
 
 @kernel
 def _overlap(outline: tuple[float, float, float, float], box: np.ndarray) -> float:
+    """Intersection over union. In a crowd feet are hidden, so the two bottom edges need agree only by half."""
+    outline = (
+        outline[0],
+        outline[1],
+        outline[2],
+        (outline[3] + box[3]) / 2 if outline[1] < box[3] < outline[3] else outline[3],
+    )
     common = _common(outline, box)
     return common / (
         (outline[2] - outline[0]) * (outline[3] - outline[1])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.detect.split import HEAD_GAP_M, LOWEST_HEAD_M, LYING_AREA_M2, PERSON_AREA_M2
+from agent.detect.split import HEAD_GAP_M, LONG_M, LOWEST_HEAD_M, LYING_AREA_M2, PERSON_AREA_M2
 from agent.detect.voxels import CELL_M
 from agent.kernel import kernel
 
@@ -40,7 +40,16 @@ def join_pieces(cells: np.ndarray, tops: np.ndarray, area: np.ndarray, parts: np
             gap = _gap(cells, members[piece], members[other])
             apart = CELL_M * np.hypot(cells[peak, 0] - cells[main, 0], cells[peak, 1] - cells[main, 1])
             span = _span(boxes[piece], boxes[host[other]])
-            if gap < best and _belongs(tops[peak], areas[peak], tops[main], gap, apart, span):
+            low, high = (piece, host[other]) if tops[peak] < tops[main] else (host[other], piece)
+            lying = (
+                tops[peaks[low]] < LOWEST_HEAD_M < 1.15 < tops[peaks[high]]
+                and _span(boxes[low], boxes[low]) > LONG_M
+            )
+            if (
+                gap < best
+                and not (lying and apart > 0.6)
+                and _belongs(tops[peak], areas[peak], tops[main], gap, apart, span)
+            ):
                 best, host[piece] = gap, host[other]
         if host[piece] != piece:
             totals[host[piece]] += areas[peak]

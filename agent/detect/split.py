@@ -13,6 +13,7 @@ LOWEST_HEAD_M = 0.95  # a seated adult or a standing three-year-old
 HEAD_AREA_M2 = 0.018  # seen in the top 25 cm of a head; a raised hand shows less
 PERSON_AREA_M2 = 0.09  # head and shoulders
 LYING_AREA_M2 = 0.16  # a low piece this large, away from someone's feet, is a person of its own
+LONG_M = 0.8  # and so is one this long, however little of it shows
 
 
 @kernel
@@ -71,12 +72,11 @@ def _free_the_floor(
     for point, column in enumerate(column_of_point):
         areas[parts[column]] += area[point] * low[column]
     for column in range(len(cells)):
-        if (
-            low[column]
-            and areas[parts[column]] > LYING_AREA_M2
-            and _distance(cells, parts[column], peak[parts[column]]) > 0.8
-        ):
-            parts[column] = peak[parts[column]]
+        head = parts[column]
+        if low[column]:
+            reach = _distance(cells, head, peak[head])
+            if (reach > 0.8 and areas[head] > LYING_AREA_M2) or (reach > LONG_M + 0.3 and areas[head] > 0.04):
+                parts[column] = peak[head]
     return parts
 
 

@@ -87,18 +87,16 @@ class Tracker:
                 holder.is_pet or (holder.person and not (body.box and holder.contact is Contact.HIDDEN))
             ):
                 continue
-            if owners := [
-                row for row, track in enumerate(self.tracks) if track.person and track.covers(body)
-            ]:
-                parts.add(column)
-                links.pop(holders.get(column, -1), None)
-                takers = [
-                    row
-                    for row in owners
-                    if (row not in links or body.has_head) and self.tracks[row].may_take(body, t)
-                ]
-                if takers and body.likeness > 0 and not body.box:
-                    links[takers[0]] = column
+            for row, track in enumerate(self.tracks):
+                linked = found.bodies[links[row]] if row in links else None
+                taken = track.person is not None and track is not holder and track.prefers(body, linked, t)
+                if taken or (track.person and track.covers(body)):
+                    parts.add(column)
+                    links.pop(holders.pop(column, -1), None)
+                if taken:
+                    holders.pop(links.get(row, -1), None)
+                    links[row] = column
+                    break
         return parts
 
     def _merge(self, dt: float) -> None:

@@ -40,28 +40,25 @@ class DepthTrack(Track):
         self.particles = Particles(body, rng)
         self._doors = doors
         self._proof = Proof(body, left_behind)
-        self._lost_s = 0.0
         self._usual_top = body.top  # over the last few seconds
         self._sinking = 0.0  # m/s downwards, smoothed
         self._speed_when_seen = 0.0
 
     def covers(self, body: Body) -> bool:
         sprawled = body.top < 1.0 and body.length > 0.6 * body.top
-        # Just after a track is lost, a body of its height that turns up beside it is most likely the same.
-        same = (
-            self.contact is Contact.HIDDEN
-            and self._lost_s < 1.0
-            and body.likeness > 0.5
-            and abs(body.top - self.height) < 0.45
+        return sprawled and math.dist((body.x, body.y), self.place) < LIMB_M
+
+    def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
+        if math.dist((body.x, body.y), self.place) > LIMB_M or not self.may_take(body, t):
+            return False
+        if body.has_head and self.height < LOW_M and self.body.area_m2 < min(SCRAP_M2, body.area_m2):
+            return True  # rises where little is left of someone who was down
+        if linked:  # the track is about to stay behind on the chair that they were pushing
+            return body.has_head and not linked.has_head and linked.top < self.height - 0.4 < body.top
+        just_lost = (
+            self.contact is Contact.HIDDEN and t - self.seen_t < 1.0 and abs(body.top - self.height) < 0.45
         )
-        # And one that rises where little is left of someone who was down is them, getting up.
-        risen = (
-            self.height < LOW_M
-            and self.body.area_m2 < SCRAP_M2
-            and body.has_head
-            and body.area_m2 > self.body.area_m2
-        )
-        return (sprawled or same or risen) and math.dist((body.x, body.y), self.place) < LIMB_M
+        return (just_lost and body.likeness > 0.5) or (self.covers(body) and body.likeness > 0)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         assert found.voxels
@@ -77,7 +74,7 @@ class DepthTrack(Track):
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
         self._usual_top += min(1.0, dt / 3) * (self.height - self._usual_top)
         sprawled = flat or (body.length > 1.3 and not body.has_head)
-        motion.correct(particles.x, particles.y, 0.12 if sprawled else 0.05)
+        motion.correct(particles.x, particles.y, 0.12 if sprawled or body.camera is None else 0.05)
         if sprawled:  # pieces come and go, and move the centre of someone who lies still
             motion.coast(motion.x, motion.y, 4 * dt)
         speed = max(motion.speed, self._speed_when_seen - 0.3 * dt)  # half hidden, a body seems to slow down
@@ -117,7 +114,7 @@ class DepthTrack(Track):
         distance, risen = math.dist((body.x, body.y), self.place), body.top - self.height
         if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
             return False
-        if body.has_head or body.lying_size:
+        if body.has_head or (body.length > 1.05 and body.area_m2 > 0.22 and body.top < 1.15):
             return True
         if self.height < LOW_M and risen > 0.7 and (body.top > 1.9 or body.area_m2 < 0.15):
             return False
@@ -130,7 +127,7 @@ class DepthTrack(Track):
         falling = self._sinking > 0.3 or (
             self.contact is Contact.SEEN and body.area_m2 > 0.12 and self.body.edge_share < 0.05
         )
-        return body.top_cut or risen > -0.4 or falling
+        return risen > -0.4 or falling or (body.top_cut and (distance < 0.35 or self.body.edge_share < 0.05))
 
     def see_face(self, sighting: FaceSighting) -> None:
         super().see_face(sighting)
@@ -141,7 +138,6 @@ class DepthTrack(Track):
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
         voxels, motion, particles = found.voxels, self.motion, self.particles
         assert voxels
-        self._lost_s = t - self.seen_t
         if self.person is None:
             self.contact = Contact.HIDDEN
             self.reliability.update(False, rates.VANISHED_S, dt)

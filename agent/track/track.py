@@ -59,6 +59,10 @@ class Track(ABC):
         """Whether this person could have become that body, given that it is within reach."""
         return True
 
+    def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
+        """Whether a spare body is this person, in place of the one that was `linked`, if any."""
+        return False
+
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:
         """Whether the body's pixels are surely this person's alone."""
         return self.body.likeness > 0.5
