@@ -29,7 +29,7 @@ class StillSearch:
     def proven(self, faces: dict[int, FaceSighting], vouched: set[int]) -> list[tuple[str, np.ndarray]]:
         """The camera and the head's top for each candidate that has turned out to be a person."""
         for key, (_, top) in self._heads.items():
-            self._findings[key] += (key in faces and faces[key].clear) + 0.5 * (
+            self._findings[key] += (key in faces and (1 if faces[key].clear else 0.5)) + 0.5 * (
                 key in vouched and top[2] > STANDING_M
             )
         return [head for key, head in self._heads.items() if self._findings[key] >= PROOF]

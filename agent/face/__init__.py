@@ -24,6 +24,7 @@ EXPECTED = 0.4  # where a head is known to be, this share of the usual strength 
 class Watched:
     person: int | None
     searched_t: float = -math.inf
+    failures: int = 0
     evidence: Evidence = field(default_factory=Evidence)
 
 
@@ -39,9 +40,10 @@ class Faces:
         self._watched = {target.key: self._watched_for(target) for target in targets}
         due = [target for target in targets if self._is_due(target, found, t)]
         for target in sorted(
-            due, key=lambda k: (k.person is not None or k.key < 0, self._watched[k.key].searched_t)
+            due, key=lambda k: (k.person is not None or k.key < 0, k.key < 0 < self._watched[k.key].failures, self._watched[k.key].searched_t)
         ):
             self._watched[target.key].searched_t = t
+            self._watched[target.key].failures += 1
             if head := head_in_picture(target, found):
                 picture = found.picture_of(target.body)
                 assert picture is not None
@@ -67,6 +69,7 @@ class Faces:
         ) is None:
             return None
         evidence = self._watched[target.key].evidence
+        self._watched[target.key].failures = 0
         evidence.add(self._reader.read(picture, face.box), face.box[2], t)
         return sighting.turned(evidence.face(self._reader, t).pan)
 
@@ -79,6 +82,8 @@ class Faces:
 
     def _is_due(self, target: Target, found: Detections, t: float) -> bool:
         watched = self._watched[target.key]
+        if target.key < 0:  # most such heads are furniture, and are looked at less and less often
+            return t - watched.searched_t >= SEARCH_S * 2 ** min(watched.failures, 6)
         lively = target.person is None or target.speed > 0.3 or t - watched.evidence.last_t < IDLE_SEARCH_S
         if t - watched.searched_t < (SEARCH_S if lively else IDLE_SEARCH_S) - 1e-6:
             return False

@@ -13,6 +13,7 @@ FACE_M = 0.165  # the side of the detector's box
 SIZES = (0.86, 1.0, 1.16)  # of that, for children and large heads
 BELOW_TOP_M = 0.135  # from the top of the head to the middle of the face
 SLACK_M = 0.09  # for the error of the head's place and of the colour camera's calibration
+UNTRACKED_SLACK_M = 0.14  # a head in the background is placed less well
 MIN_FACE_PX = 15
 RELIEF_M = 0.2  # beside and above a real head, this far from its middle, there is air
 
@@ -22,10 +23,11 @@ class Head:
     column: float
     row: float
     width: float  # of the face, in pixels
+    slack_m: float
 
     @property
     def region(self) -> Box:
-        half = self.width * (0.5 + SLACK_M / FACE_M)
+        half = self.width * (0.5 + self.slack_m / FACE_M)
         return self.column - half, self.row - half, 2 * half, 2 * half
 
 
@@ -38,11 +40,11 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
         calibration = view.frame.calibration
         column, row, depth = view.color_pixels(_middle(target)[None])[0]
         lens = calibration.color or calibration.depth
-        head = Head(column, row, FACE_M * lens.fx * picture.shape[1] / lens.width / depth)
+        head = Head(column, row, FACE_M * lens.fx * picture.shape[1] / lens.width / depth, SLACK_M if target.key >= 0 else UNTRACKED_SLACK_M)
     else:
         assert target.body.box
         head = Head(
-            target.body.x, target.body.box[1] + BELOW_TOP_M * target.body.scale, FACE_M * target.body.scale
+            target.body.x, target.body.box[1] + BELOW_TOP_M * target.body.scale, FACE_M * target.body.scale, SLACK_M
         )
     inside = 0 < head.column < picture.shape[1] and 0 < head.row < picture.shape[0]
     return head if inside and MIN_FACE_PX <= head.width < picture.shape[0] else None

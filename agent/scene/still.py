@@ -24,7 +24,7 @@ def head_tops(room: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float
     )
     count, labels = cv2.connectedComponents(marks.astype(np.uint8))
     tops = [
-        np.median(xyz[labels == label], axis=0) + np.array([0, 0, 0.11])
+        np.median(xyz[labels == label], axis=0) + np.array([0, 0, 0.05])
         for label in range(1, min(count, 200))
     ]
     kept: list[np.ndarray] = []

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from agent.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
 from agent.track import reliability as rates
+from agent.track.motion import BOX_ACCELERATION
 from agent.track.track import Track
 
-ACCELERATION = 0.45  # boxes jitter more than depth does, so their motion is smoothed more
 CENTRE_ERROR_M = 0.08
 SIZE_S = 0.6  # time constant of the box's size
 SURE, LIKELY = 0.95, 0.85  # of a detector's confidence
@@ -22,7 +22,7 @@ class BoxTrack(Track):
     def __init__(self, key: int, body: Body, t: float) -> None:
         super().__init__(key, body, t)
         assert body.box
-        self.motion.acceleration, self.motion.coast_s = ACCELERATION, COAST_S
+        self.motion.acceleration, self.motion.coast_s = BOX_ACCELERATION, COAST_S
         self._aspect = body.box[2] / body.box[3]
         self._trusted = True
         self._seen_s = 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from agent.body import Body, Contact, Detections, FaceSighting, Voxels
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
+from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
 from agent.track.proof import Proof
 from agent.track.track import Track
@@ -38,6 +39,8 @@ class DepthTrack(Track):
     ) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
+        if body.camera is None:
+            self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
         self._proof = Proof(body, left_behind)
         self._usual_top = body.top  # over the last few seconds
@@ -111,7 +114,7 @@ class DepthTrack(Track):
         """Someone who goes out of sight must not be swapped for the chair or the dog nearby."""
         if self.person is None:
             return True
-        distance, risen = math.dist((body.x, body.y), self.place), body.top - self.height
+        distance, risen = math.dist((body.x, body.y), self.place), body.top - min(self.height, self.body.top)
         if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
             return False
         if body.has_head or (body.length > 1.05 and body.area_m2 > 0.22 and body.top < 1.15):
@@ -119,10 +122,9 @@ class DepthTrack(Track):
         if self.height < LOW_M and risen > 0.7 and (body.top > 1.9 or body.area_m2 < 0.15):
             return False
         if self.contact is Contact.SUNK:
-            return (
-                distance < (LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2) or body.top > 1.15
-            )
-        if self.contact is Contact.HIDDEN and body.likeness <= 0.5 and risen > 0.15:
+            low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
+            return body.likeness > 0.5 if body.top > 1.15 else distance < low_reach
+        if self.contact is Contact.HIDDEN and body.likeness <= 0.5 and distance > 0.4:
             return False
         falling = self._sinking > 0.3 or (
             self.contact is Contact.SEEN and body.area_m2 > 0.12 and self.body.edge_share < 0.05
@@ -221,6 +223,8 @@ class DepthTrack(Track):
             return rates.EXIT_S
         if inside_any(self._doors, *self.place, DOOR_REACH_M) and not sights[BEHIND_PERSON]:
             return rates.EXIT_S
+        if not found.views:  # every colour camera at once has no box for them
+            return 1.5 * rates.VANISHED_S
         if hidden < 0.15:
             return rates.VANISHED_S
         if self._speed_when_seen < rates.STILL_M_PER_S:

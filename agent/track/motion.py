@@ -3,6 +3,7 @@
 import math
 
 ACCELERATION = 1.5  # m/s² per root second: people indoors turn and stop within a step or two
+BOX_ACCELERATION = 0.45  # boxes jitter more than depth does, so their motion is smoothed more
 FIRST_SPEED = 1.0  # m/s, the uncertainty of a newcomer's velocity
 MAX_SPEED = 3.0
 COAST_S = 1.5  # an unseen person's velocity fades with this time constant
