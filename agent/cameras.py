@@ -23,9 +23,7 @@ class Cameras:
         self.scenes: dict[str, Scene] = {}
         self.memories: dict[str, SceneMemory] = {}  # used once, by each camera's first frame
         self.conditions: dict[str, str] = {}
-        self._settings: dict[str, CameraSettings] = {"": config.camera} | {
-            other.name: other for other in config.cameras
-        }
+        self._settings = config.all_cameras
         self._classifier = classifier
         self._colors: dict[str, tuple[ColorBackground, SilhouetteDetector]] = {}
         self._detector = Detector()

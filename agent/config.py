@@ -1,8 +1,10 @@
 """The settings that an installer may change, with their defaults and limits."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -27,6 +29,11 @@ class RoomSettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class CameraSettings(Checked):
+    serial: str | None = None
+    source: str | None = None  # in place of a RealSense camera: a recording, a colour camera or "simulator"
+    preset: str = "room"
+    fps: int = field(default=15, metadata=within(4, 90))
+    color: bool = True
     height_m: float | None = field(default=None, metadata=within(0.1, 8))
     pitch_deg: float | None = field(default=None, metadata=within(-30, 90))
     roll_deg: float = field(default=0.0, metadata=within(-180, 180))
@@ -84,6 +91,41 @@ class ModelSettings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class MqttSettings(Checked):
     people_per_s: float = field(default=2.0, metadata=within(0.01, 30))
+    url: str = "mqtt://localhost"
+    username: str | None = None
+    password_file: str | None = None
+    ca_file: str | None = None
+    cert_file: str | None = None
+    key_file: str | None = None
+    discovery: bool = True
+    discovery_prefix: str = "homeassistant"
+
+    def check(self) -> None:
+        if "@" in self.url:
+            raise InputError(
+                "a password must not be in the broker's address; set username and password_file under [mqtt]"
+            )
+        try:
+            right = urlsplit(self.url).scheme in ("mqtt", "mqtts") and all(self.address)
+        except ValueError:
+            right = False
+        if not right:
+            raise InputError("the broker's address must look like mqtt://HOST:PORT or mqtts://HOST:PORT")
+        if (self.ca_file or self.cert_file) and not self.uses_tls:
+            raise InputError("ca_file and cert_file need a url that starts with mqtts://")
+        if (self.password_file and not self.username) or (self.key_file and not self.cert_file):
+            raise InputError("password_file needs a username, and key_file needs a cert_file")
+        if not re.fullmatch(r"[\w-]+(/[\w-]+)*", self.discovery_prefix):
+            raise InputError("discovery_prefix must be a topic of letters, digits, - and _")
+
+    @property
+    def uses_tls(self) -> bool:
+        return urlsplit(self.url).scheme == "mqtts"
+
+    @property
+    def address(self) -> tuple[str, int]:
+        parts = urlsplit(self.url)
+        return parts.hostname or "", parts.port or (8883 if self.uses_tls else 1883)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +154,11 @@ class Config(Checked):
                 raise InputError(f"there are {len(places)} [[{kind}]], and the limit is {most}")
             if kind in ("cameras", "zones", "beds", "lines"):
                 check_names(kind, [place.name for place in places])
+
+    @property
+    def all_cameras(self) -> dict[str, CameraSettings]:
+        """By name; the main one has none."""
+        return {"": self.camera} | {camera.name: camera for camera in self.cameras}
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Config":

@@ -26,3 +26,4 @@ class Ledger:
     alarms: tuple[Person, ...] = ()
     line_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
     check_zones: bool = False  # a camera has moved since the places were drawn
+    paused: bool = False

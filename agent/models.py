@@ -11,13 +11,11 @@ import onnxruntime
 
 from agent.config import ModelSettings
 from agent.errors import InputError
+from agent.shipped import shipped
 
 log = logging.getLogger(__name__)
 
-_PACKAGE = Path(__file__).parent
-SHIPPED = (
-    _PACKAGE / "onnx" if (_PACKAGE / "onnx").is_dir() else _PACKAGE.parent / "models"
-)  # a wheel, or a checkout
+SHIPPED = shipped("onnx", "models")
 FORMAT_VERSION = 1
 PROVIDERS = {
     "cpu": [],

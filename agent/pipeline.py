@@ -101,6 +101,26 @@ class RoomPipeline(Pipeline):
         totals = self._activity.zones.totals
         totals |= {name: total for name, total in ledger.line_totals.items() if name in totals}
 
+    @property
+    def earliest_t(self) -> float:
+        """For the next frame, which may come from another camera than the last."""
+        return self._start_t + self._t + 1e-3
+
+    def before_the_first_frame(self) -> RoomState:
+        ledger = self.ledger()
+        return RoomState(
+            0,
+            0.0,
+            (),
+            (),
+            bool(ledger.alarms),
+            None,
+            lines=ledger.line_totals,
+            cameras={"": "starting"},
+            blind=True,
+            check_zones=ledger.check_zones,
+        )
+
     def scenes(self) -> dict[str, SceneMemory]:
         learned = {name: memory for name, scene in self._cameras.scenes.items() if (memory := scene.memory())}
         return self._cameras.memories | learned
@@ -118,4 +138,6 @@ class RoomPipeline(Pipeline):
         self._cameras.scenes.clear()
         self._cameras.memories.clear()
         self._tracker.restart()
+
+    def zones_checked(self) -> None:
         self._check_zones = False

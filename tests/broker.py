@@ -5,7 +5,9 @@ import json
 import shutil
 import socket
 import subprocess
+import threading
 import time
+from contextlib import suppress
 
 import paho.mqtt.client as paho
 
@@ -79,3 +81,43 @@ class Subscriber:
 
     def json(self, topic):
         return [json.loads(payload) for payload in self.payloads(topic)]
+
+
+class Witness:
+    """A relay in front of a broker, which notes each event that the broker acknowledges."""
+
+    def __init__(self, broker):
+        self.acknowledged = []
+        self._server = socket.create_server((HOST, 0))
+        self.url = f"mqtt://{HOST}:{self._server.getsockname()[1]}"
+        threading.Thread(target=self._serve, args=(broker.port,), daemon=True).start()
+
+    def close(self):
+        self._server.close()
+
+    def _serve(self, port):
+        with suppress(OSError):
+            while client := self._server.accept()[0]:
+                upstream, sent = socket.socket(), {}
+                if upstream.connect_ex((HOST, port)):
+                    client.close()
+                    continue
+                for ends in ((client, upstream), (upstream, client)):
+                    threading.Thread(target=self._relay, args=(*ends, sent), daemon=True).start()
+
+    def _relay(self, source, sink, sent):
+        with suppress(OSError, IndexError), source.makefile("rb") as stream:
+            while True:
+                head = bytes([stream.read(1)[0], stream.read(1)[0]])
+                while head[-1] & 128:
+                    head += bytes([stream.read(1)[0]])
+                body = stream.read(sum((byte & 127) << 7 * at for at, byte in enumerate(head[1:])))
+                if head[0] >> 4 == 3 and body[2 : (end := 2 + int.from_bytes(body[:2], "big"))].endswith(
+                    b"/event"
+                ):
+                    sent[body[end : end + 2]] = body[end + 2 :]
+                elif head[0] >> 4 == 4 and body in sent:
+                    self.acknowledged.append(json.loads(sent.pop(body)))
+                sink.sendall(head + body)
+        with suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)

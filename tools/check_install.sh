@@ -1,15 +1,28 @@
 #!/bin/sh
-# Installs the committed project outside the checkout, from a git URL and from a wheel, and runs it.
+# Installs the committed project outside the checkout, and runs it: by the installer, a git URL and a wheel.
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-"${PYTHON:-python3}" -m venv env
-env/bin/pip install -q "git+file://$checkout"
-env/bin/roomsight demo --seconds 15 | grep 'fall  *ON'
-env/bin/pip wheel -q --no-deps --wheel-dir wheels "$checkout"
-env/bin/pip install -q --no-deps --force-reinstall wheels/*.whl
-env/bin/roomsight demo --seconds 4 | grep 'count  *1'
-env/bin/roomsight simulate "a fall" --scenario fall
-env/bin/roomsight replay "a fall" --jsonl - | grep '"event_type": "fall"'
+root="$work/root"
+echo secret >password
+"$checkout/systemd/install.sh" --root "$root" --room "Oma's Küche" --broker mqtt://localhost --username oma --password-file password
+room="$root/etc/roomsight/Oma_s_Kuche"
+[ "$(cat "$room.password")" = secret ] && [ "$(stat -c %a "$room.password")" = 600 ] || exit 1
+find "$root/var/cache/roomsight" -name '*.nbc' | grep -q .
+echo '# kept' >>"$room.toml"
+"$checkout/systemd/install.sh" --root "$root"
+grep -q '# kept' "$room.toml"
+[ "$(find "$root/opt/roomsight" -maxdepth 1 -name 'release-*' | wc -l)" -eq 1 ]
+
+bin="$root/opt/roomsight/current/bin"
+export NUMBA_CACHE_DIR="$root/var/cache/roomsight"
+"$bin/roomsight" demo --seconds 15 | grep 'fall  *ON'
+"$bin/pip" install -q --no-deps --force-reinstall "git+file://$checkout"
+"$bin/roomsight" demo --seconds 4 | grep 'count  *1'
+"$bin/roomsight" simulate "a fall" --scenario fall --fps 6
+"$bin/roomsight" replay "a fall" --jsonl - | grep -o '"event_type": "fall"'
+
+"$checkout/systemd/install.sh" --root "$root" --uninstall
+[ ! -e "$root/opt/roomsight" ] && [ -e "$room.toml" ]

@@ -7,10 +7,10 @@ import numpy as np
 
 from agent import Config, Pipeline
 from agent.config import OtherCamera, RoomSettings
-from agent.places import Corners
 from agent.evaluate.clear_mot import ClearMot, floor_distance
 from agent.evaluate.score import Tally
 from agent.frame import Calibration, Frame, Intrinsics
+from agent.places import Corners
 from agent.sources.mot import LEFT, read_boxes
 
 FPS = 4

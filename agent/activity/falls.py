@@ -106,7 +106,11 @@ class FallWatch:
         would_show = found.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
         last_t, _, last_top = self.history[-1]
         drop = max(((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history), default=0.0)
-        if would_show and not seat and (reader.mass_m < LANDED_M + 0.1 or (drop > 0.5 and target.body.bottom < 0.5) or drop > 1.0):
+        if (
+            would_show
+            and not seat
+            and (reader.mass_m < LANDED_M + 0.1 or (drop > 0.5 and target.body.bottom < 0.5) or drop > 1.0)
+        ):
             reader.assume("lying", True)
             if drop > HIDDEN_DROP_M_PER_S * reader.scale:
                 self._fast_landing_t = last_t

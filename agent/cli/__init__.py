@@ -9,10 +9,10 @@ from typing import NoReturn
 
 import cv2
 
-from agent.cli import demo, evaluate, faces, replay, simulate
+from agent.cli import calibrate, demo, doctor, evaluate, faces, record, replay, run, simulate
 from agent.errors import InputError
 
-COMMANDS = (demo, replay, faces, simulate, evaluate)
+COMMANDS = (demo, run, doctor, record, replay, calibrate, faces, simulate, evaluate)
 
 
 class Parser(argparse.ArgumentParser):

@@ -13,10 +13,11 @@ import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
 from agent.cli.options import between
-from agent.config import Config
+from agent.config import Config, MqttSettings, RoomSettings
 from agent.pipeline import Pipeline
+from agent.publish.connection import TIMEOUT_S
 from agent.publish.loopback import HOST, embedded_broker
-from agent.publish.mqtt import TIMEOUT_S, MqttPublisher
+from agent.publish.mqtt import MqttPublisher
 from agent.sim import scenarios
 from agent.sim.warm_up import compile_kernels
 from agent.sim.world import Film
@@ -38,18 +39,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     log.info("getting ready; the first run compiles the numeric kernels, which takes about half a minute")
     compile_kernels()
-    config, world = Config(), scenarios.demo(0, options.seconds)
-    pipeline = Pipeline(config)
+    world = scenarios.demo(0, options.seconds)
+    pipeline = Pipeline()
     with embedded_broker() as port, _subscriber(port):
         log.info(
             "a simulated room, where someone falls after about 10 s. A subscriber to mqtt://%s:%d gets:",
             HOST,
             port,
         )
-        with (
-            closing(MqttPublisher(f"mqtt://{HOST}:{port}", "demo", config.mqtt)) as publisher,
-            suppress(KeyboardInterrupt),
-        ):
+        publisher = MqttPublisher(
+            Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
+        )
+        publisher.start(TIMEOUT_S)
+        with closing(publisher), suppress(KeyboardInterrupt):
             for frame in in_real_time(Film(world)):
                 publisher.publish(pipeline.step(frame))
 
@@ -65,8 +67,8 @@ def _subscriber(port: int) -> Iterator[None]:
             with suppress(ValueError, KeyError, TypeError):  # anyone on this machine may publish here
                 payload = " | ".join(_brief(person) for person in json.loads(payload)["people"]) or "nobody"
         with suppress(BrokenPipeError):
-            print(f"{time.monotonic() - start:5.1f} s  {message.topic:<25} {payload}", flush=True)
-        if payload == "offline":
+            print(f"{time.monotonic() - start:5.1f} s  {message.topic:<32} {payload}", flush=True)
+        if message.topic.endswith("/status") and payload == "offline":
             finished.set()
 
     def subscribe(*_: Any) -> None:

@@ -3,10 +3,14 @@
 import argparse
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from agent.config import Config
 from agent.errors import InputError
+from agent.frame import Frame
+from agent.sources.folder import write_folder
+from agent.sources.sdk import write_sdk_recording
 
 
 def add_config(parser: argparse.ArgumentParser) -> None:
@@ -45,3 +49,15 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
             if not os.access(target if target.exists() else target.parent, os.W_OK):
                 raise InputError(f"cannot write {path}: permission denied")
         taken.add(target)
+
+
+def make_recording(out: Path) -> Callable[[Iterable[Frame], float], None]:
+    """Checks that `out` is new, and returns the function that writes frames of a given rate to it."""
+    by_sdk = out.suffix.lower() in (".db3", ".bag")
+    if out.exists() and (by_sdk or not out.is_dir() or any(out.iterdir())):
+        raise InputError(f"{out} exists already; choose a new name")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}") from None
+    return partial(write_sdk_recording if by_sdk else write_folder, out)

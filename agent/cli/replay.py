@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TextIO
@@ -16,6 +17,7 @@ from agent.cli.options import add_config, check_outputs, config_of
 from agent.config import Config, RoomSettings
 from agent.frame import Frame
 from agent.pipeline import Pipeline
+from agent.publish.connection import TIMEOUT_S, probe
 from agent.publish.mot import mot_lines
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
@@ -23,6 +25,7 @@ from agent.publish.video import VideoWriter
 from agent.sources import open_recording
 from agent.sources.mot import WithBoxes
 from agent.sources.pace import in_real_time
+from agent.sources.together import together
 from agent.state import RoomState
 
 Output = Callable[[Frame, RoomState], object]
@@ -51,6 +54,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mot", type=Path, metavar="FILE", help="write MOTChallenge results; - is standard output"
     )
+    parser.add_argument(
+        "--camera",
+        type=_named,
+        action="append",
+        default=[],
+        metavar="NAME=PATH",
+        help="the recording of one of the room file's [[cameras]]",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -62,27 +73,27 @@ def run(options: argparse.Namespace) -> None:
     check_outputs(
         [options.jsonl, options.video, options.mot], [Path(options.path), options.config, options.detections]
     )
-    remaining = iter(recording)
-    frames = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
+    recordings = {"": recording} | {name: open_recording(path) for name, path in options.camera}
+    remaining = together(recordings)
+    moments = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
     pipeline, summary = Pipeline(config), Summary()
     with ExitStack() as stack:
         outputs = _outputs(options, config, stack)
-        paced = in_real_time(frames) if options.realtime else frames
         # In a log, a bar that redraws ten times a second would be noise.
         interval_s = 0.1 if sys.stderr.isatty() else 10.0
         bar = tqdm(
-            paced,
+            in_real_time(moments, lambda frames: frames[0].t) if options.realtime else moments,
             total=recording.length,
             unit=" frames",
             leave=False,
             mininterval=interval_s,
             delay=interval_s,
         )
-        for frame in stack.enter_context(bar):
-            state = pipeline.step(frame)
+        for frames in stack.enter_context(bar):
+            state = pipeline.step(*frames)
             summary.add(state)
             for output in outputs:
-                output(frame, state)
+                output(frames[0], state)
     print(summary.text(getattr(recording, "name", options.path)), file=sys.stderr)
 
 
@@ -91,7 +102,13 @@ def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> l
     if options.video:
         outputs.append(stack.enter_context(closing(VideoWriter(options.video))).write)
     if options.mqtt:
-        publisher = stack.enter_context(closing(MqttPublisher(options.mqtt, options.room, config.mqtt)))
+        settings = replace(config.mqtt, url=options.mqtt)
+        probe(settings)
+        publisher = MqttPublisher(
+            replace(config, room=replace(config.room, name=options.room), mqtt=settings)
+        )
+        publisher.start(TIMEOUT_S)
+        stack.callback(_finish, publisher)
         outputs.append(lambda _, state: publisher.publish(state))
     if options.jsonl:
         lines = _text_output(options.jsonl, stack)
@@ -100,6 +117,18 @@ def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> l
         results = _text_output(options.mot, stack)
         outputs.append(lambda frame, state: results.write(mot_lines(frame, state)))
     return outputs
+
+
+def _finish(publisher: MqttPublisher) -> None:
+    if lost := publisher.close():
+        raise OSError(f"the MQTT broker went away, and {lost} events did not reach it")
+
+
+def _named(text: str) -> tuple[str, str]:
+    name, _, path = text.partition("=")
+    if not name or not path:
+        raise argparse.ArgumentTypeError("must be NAME=PATH")
+    return name, path
 
 
 def _text_output(path: Path, stack: ExitStack) -> TextIO:

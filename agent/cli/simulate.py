@@ -7,13 +7,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from agent.cli.options import between
-from agent.errors import InputError
+from agent.cli.options import between, make_recording
 from agent.evaluate.truth import truth_path
 from agent.sim.scenarios import SCENARIOS
 from agent.sim.world import Film
-from agent.sources.folder import write_folder
-from agent.sources.sdk import write_sdk_recording
 
 log = logging.getLogger(__name__)
 
@@ -43,17 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     out: Path = options.out
-    by_sdk = out.suffix.lower() in (".db3", ".bag")
-    if out.exists() and (by_sdk or not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"{out} exists already; choose a new name")
+    write = make_recording(out)
     world = SCENARIOS[options.scenario](options.seed)
     world.seconds = options.seconds or world.seconds
     film = Film(world, options.fps, SIZES[options.size])
-    try:
-        (out.parent if by_sdk else out).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {out}: {error.strerror}") from None
     with tqdm(film, total=film.length, unit=" frames", leave=False, disable=None) as frames:
-        (write_sdk_recording if by_sdk else write_folder)(out, frames, film.fps)
+        write(frames, film.fps)
     truth_path(out).write_text(json.dumps(film.truth()))
     log.info("wrote %d frames to %s, and the truth to %s", film.length, out, truth_path(out))

@@ -40,7 +40,12 @@ class Faces:
         self._watched = {target.key: self._watched_for(target) for target in targets}
         due = [target for target in targets if self._is_due(target, found, t)]
         for target in sorted(
-            due, key=lambda k: (k.person is not None or k.key < 0, k.key < 0 < self._watched[k.key].failures, self._watched[k.key].searched_t)
+            due,
+            key=lambda k: (
+                k.person is not None or k.key < 0,
+                k.key < 0 < self._watched[k.key].failures,
+                self._watched[k.key].searched_t,
+            ),
         ):
             self._watched[target.key].searched_t = t
             self._watched[target.key].failures += 1

@@ -40,11 +40,19 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
         calibration = view.frame.calibration
         column, row, depth = view.color_pixels(_middle(target)[None])[0]
         lens = calibration.color or calibration.depth
-        head = Head(column, row, FACE_M * lens.fx * picture.shape[1] / lens.width / depth, SLACK_M if target.key >= 0 else UNTRACKED_SLACK_M)
+        head = Head(
+            column,
+            row,
+            FACE_M * lens.fx * picture.shape[1] / lens.width / depth,
+            SLACK_M if target.key >= 0 else UNTRACKED_SLACK_M,
+        )
     else:
         assert target.body.box
         head = Head(
-            target.body.x, target.body.box[1] + BELOW_TOP_M * target.body.scale, FACE_M * target.body.scale, SLACK_M
+            target.body.x,
+            target.body.box[1] + BELOW_TOP_M * target.body.scale,
+            FACE_M * target.body.scale,
+            SLACK_M,
         )
     inside = 0 < head.column < picture.shape[1] and 0 < head.row < picture.shape[0]
     return head if inside and MIN_FACE_PX <= head.width < picture.shape[0] else None

@@ -1,111 +1,232 @@
-"""Publishes a room to an MQTT broker."""
+"""Publishes a room to an MQTT broker, and keeps doing so through outages of broker and hub."""
 
+import itertools
+import json
 import logging
+import math
+import queue
 import threading
 import time
+import uuid
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any
-from urllib.parse import urlsplit
 
 import paho.mqtt.client as paho
-from paho.mqtt.enums import CallbackAPIVersion
 
-from agent.config import MqttSettings
+from agent.config import Config
 from agent.errors import InputError
 from agent.names import topic_name
-from agent.publish.topics import Message, Topics, to_json
+from agent.publish.commands import parse_command
+from agent.publish.connection import KEEPALIVE_S, TIMEOUT_S, explain, make_client
+from agent.publish.discovery import discovery_messages, node_of
+from agent.publish.health import PERIOD_S, Health, Vitals
+from agent.publish.outbox import Outbox
+from agent.publish.topics import Topics, event_payload, to_json
 from agent.state import RoomState
 
 log = logging.getLogger(__name__)
 
-TIMEOUT_S = 5.0
-HEALTH_S = 30.0
+ALARMS = ("fall", "long_lie", "fall_cleared")
+IN_FLIGHT = 10  # events; the rest wait in the outbox, which is bounded where paho's own queue is not
+RETRY_S = (0.2, 5.0)  # the first and the longest wait between tries
+COMPLAINT_S = 1.0  # between warnings about bad commands
 
 
 class MqttPublisher:
-    def __init__(self, url: str, room: str, settings: MqttSettings) -> None:
-        host, port = _address(url)
-        self.prefix = f"roomsight/{topic_name(room)}/"
-        if topic_name(room) != room:
-            log.warning("the room %r publishes under %s", room, self.prefix)
-        self._topics = Topics(settings.people_per_s)
-        self._lock = threading.Lock()
-        self._answered = threading.Event()
-        self._refusal: str | None = None
-        self._last_health: tuple[float, int, bool] | None = None
-        self._client = paho.Client(CallbackAPIVersion.VERSION2)
-        self._client.will_set(self.prefix + "status", "offline", qos=1, retain=True)
-        self._client.on_connect = self._on_connect
-        try:
-            self._client.connect(host, port)
-        except (OSError, UnicodeError) as error:
-            raise InputError(f"cannot reach the MQTT broker at {host}:{port}: {error}") from None
-        self._client.loop_start()
-        if not self._answered.wait(TIMEOUT_S) or self._refusal:
-            self._client.loop_stop()
-            raise InputError(
-                f"the MQTT broker at {host}:{port} did not let us in: {self._refusal or 'no answer'}"
-            )
+    """Each connection has a client of its own, so nothing stale is left queued inside an old one."""
 
-    def publish(self, state: RoomState) -> None:
-        with self._lock:
-            for message in self._topics.messages(state, datetime.now(timezone.utc)) + self._health(state):
-                self._send(message)
-
-    def close(self) -> None:
-        """Waits for the broker to have everything."""
-        last = self._send(Message("status", "offline"))
-        deadline = time.monotonic() + TIMEOUT_S
-        while (
-            self._client.is_connected()
-            and not last.rc
-            and not last.is_published()
-            and time.monotonic() < deadline
-        ):
-            time.sleep(0.01)
-        if last.rc or not last.is_published():
-            log.warning("the MQTT broker went away; the last messages did not reach it")
-        self._client.disconnect()
-        self._client.loop_stop()
-
-    def _health(self, state: RoomState) -> list[Message]:
-        floor, last = state.pose is not None, self._last_health
-        if last and last[2] == floor and state.t - last[0] < HEALTH_S:
-            return []
-        fps = round((state.frame - last[1]) / (state.t - last[0]), 1) if last else None
-        self._last_health = state.t, state.frame, floor
-        return [
-            Message(
-                "health",
-                to_json(
-                    {
-                        "camera": "ok" if floor else "no_floor",
-                        "fps": fps,
-                        "feature_order": state.feature_order,
-                    }
-                ),
-            )
-        ]
-
-    def _on_connect(
-        self, client: paho.Client, userdata: Any, flags: Any, reason: Any, properties: Any
+    def __init__(
+        self, config: Config, outbox: Outbox | None = None, commands: "queue.Queue[str] | None" = None
     ) -> None:
-        self._refusal = str(reason) if reason.is_failure else None
-        if not self._refusal:
+        self.prefix = f"roomsight/{topic_name(config.room.name)}/"
+        if topic_name(config.room.name) != config.room.name:
+            log.warning("the room %r publishes under %s", config.room.name, self.prefix)
+        self._config, self._outbox, self._commands = config, outbox or Outbox(), commands
+        self._topics, self._health = Topics(config.mqtt.people_per_s), Health()
+        self._discovery = discovery_messages(config) if config.mqtt.discovery else {}
+        self._instance = uuid.uuid4().hex[:12]
+        self._rival_t = self._complaint_t = -math.inf
+        self._lock = threading.RLock()
+        self._closing, self._connected = threading.Event(), threading.Event()
+        self._client = make_client(
+            config.mqtt
+        )  # so that a bad certificate or password file is refused at once
+        self._in_flight: dict[int, int] = {}  # the outbox's number, by message id
+        self._acknowledged: queue.SimpleQueue[tuple[paho.Client, int]] = queue.SimpleQueue()
+        self._problem: str | None = None
+        self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
+
+    def start(self, wait_s: float = 0.0) -> None:
+        self._thread.start()
+        self._connected.wait(wait_s)
+
+    def publish(self, state: RoomState, vitals: Vitals | None = None) -> None:
+        now, vitals = datetime.now(timezone.utc).isoformat(timespec="milliseconds"), vitals or Vitals()
+        with self._lock:
+            for event in state.events:
+                self._outbox.add(event_payload(event, now), event.event_type in ALARMS)
+            changes = self._topics.changes(state, vitals.paused)
+            vitals = replace(vitals, disk_ok=vitals.disk_ok and not self._outbox.failing)
+            duplicate = time.monotonic() - self._rival_t < 3 * PERIOD_S
+            if report := self._health.report(state, vitals, duplicate=duplicate, instance=self._instance):
+                changes["health"] = self._topics.retained["health"] = to_json(report)
+            if not self._connected.is_set() or self._closing.is_set():
+                return
+            for topic, value in changes.items():
+                self._client.publish(self.prefix + topic, value, qos=1, retain=True)
+            self._send_events()
+            if people := self._topics.people(state, now):
+                self._client.publish(self.prefix + "people", people)
+
+    def close(self, wait_s: float = TIMEOUT_S) -> int:
+        """Says `offline`, after whatever can be delivered in time. Returns how many events could not."""
+        deadline = time.monotonic() + wait_s
+        left = math.inf
+        while self._outbox.waiting and self._connected.is_set() and time.monotonic() < deadline - wait_s / 2:
+            if len(self._outbox.waiting) < left < math.inf and self._commands is None:
+                deadline = (
+                    time.monotonic() + wait_s
+                )  # a replay has no outbox on disk, so it waits while events flow
+            left = len(self._outbox.waiting)
+            time.sleep(0.005)
+        self._closing.set()
+        if self._connected.is_set():
+            with suppress(RuntimeError, ValueError):  # the broker went away, and has sent the last will
+                self._client.publish(self.prefix + "status", "offline", 1, True).wait_for_publish(wait_s / 2)
+            self._client.disconnect()
+        return len(self._outbox.waiting)
+
+    def _stay_connected(self) -> None:
+        wait_s = RETRY_S[0]
+        while not self._closing.is_set():
+            was_connected = False
+            try:
+                was_connected = self._converse(make_client(self._config.mqtt))
+            except InputError as error:
+                self._report(str(error))
+            except (OSError, UnicodeError) as error:
+                self._report(explain(error, self._config.mqtt))
+            wait_s = RETRY_S[0] if was_connected else min(1.5 * wait_s, RETRY_S[1])
+            self._closing.wait(wait_s)
+
+    def _converse(self, client: paho.Client) -> bool:
+        """One connection, from start to end. Returns whether the broker let us in."""
+        ended, reasons = threading.Event(), list[Any]()
+
+        def on_connect(_client: Any, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
+            reasons.append(reason)
+            if not reason.is_failure:
+                self._greet(client)
+
+        client.on_connect, client.on_message, client.on_disconnect = (
+            on_connect,
+            self._hear,
+            lambda *_: ended.set(),
+        )
+        # paho holds a lock of its own while it reports this, so taking ours there could deadlock.
+        client.on_publish = lambda _client, _data, mid, *_: self._acknowledged.put((client, mid))
+        client.suppress_exceptions = True
+        client.will_set(self.prefix + "status", "offline", qos=1, retain=True)
+        client.connect(*self._config.mqtt.address, KEEPALIVE_S)
+        client.loop_start()
+        try:
+            while not ended.is_set():
+                with suppress(queue.Empty):
+                    self._settle(*self._acknowledged.get(timeout=0.1))
+        finally:
+            self._connected.clear()
+            client.disconnect()
+            client.loop_stop()
+        admitted = bool(reasons) and not reasons[0].is_failure
+        if not self._closing.is_set():
+            self._report(
+                "lost the MQTT broker"
+                if admitted
+                else explain(reasons[0] if reasons else None, self._config.mqtt)
+            )
+        return admitted
+
+    def _greet(self, client: paho.Client) -> None:
+        hub, node = self._config.mqtt.discovery_prefix, node_of(self._config.room.name)
+        topics = [self.prefix + own for own in ("status", "health", "command", "zone/#", "line/#")]
+        topics += [f"{hub}/status", f"{hub}/+/{node}/+/config"] if self._discovery else []
+        with self._lock:
+            if self._problem:
+                log.info("connected to the MQTT broker")
+            self._client, self._in_flight, self._problem = client, {}, None
+            client.subscribe([(topic, 0) for topic in topics])
+            self._announce()
+            self._send_events()
+            self._connected.set()
+
+    def _announce(self) -> None:
+        state = {"camera": "offline", **self._topics.retained, "status": "online"}
+        for topic, value in (
+            self._discovery | {self.prefix + topic: value for topic, value in state.items()}
+        ).items():
+            self._client.publish(topic, value, qos=1, retain=True)
+        self._topics.resend_people()
+
+    def _settle(self, client: paho.Client, mid: int) -> None:
+        with self._lock:
+            if client is self._client and mid in self._in_flight:
+                self._outbox.remove(self._in_flight.pop(mid))
+                self._send_events()
+
+    def _send_events(self) -> None:
+        unsent = (number for number in self._outbox.waiting if number not in self._in_flight.values())
+        for number in list(itertools.islice(unsent, IN_FLIGHT - len(self._in_flight))):
+            self._in_flight[
+                self._client.publish(self.prefix + "event", self._outbox.waiting[number][0], qos=1).mid
+            ] = number
+
+    def _hear(self, client: paho.Client, _data: Any, message: paho.MQTTMessage) -> None:
+        topic, payload = message.topic.removeprefix(self.prefix), bytes(message.payload)
+        if self._closing.is_set() or not payload:
+            return
+        if message.retain:  # from before we came: a command is stale, and a deleted zone must go
+            if self._is_left_over(topic):
+                client.publish(message.topic, b"", qos=1, retain=True)
+        elif topic == "command":
+            self._take_command(payload)
+        elif topic == "status" and payload == b"offline":  # an old connection's last will, or a namesake's
+            client.publish(message.topic, "online", qos=1, retain=True)
+        elif topic == "health":
+            self._look_for_a_namesake(payload)
+        elif topic == f"{self._config.mqtt.discovery_prefix}/status" and payload == b"online":
             with self._lock:
-                for topic, value in {"status": "online", **self._topics.retained}.items():
-                    self._send(Message(topic, value))
-        self._answered.set()
+                self._announce()
 
-    def _send(self, message: Message) -> paho.MQTTMessageInfo:
-        return self._client.publish(self.prefix + message.topic, message.payload, message.qos, message.retain)
+    def _is_left_over(self, topic: str) -> bool:
+        kind, _, rest = topic.partition("/")
+        if kind in ("zone", "line"):
+            places = self._config.zones if kind == "zone" else self._config.lines
+            return rest.partition("/")[0] not in [topic_name(place.name) for place in places]
+        return topic.endswith("/config") and topic not in self._discovery
 
+    def _take_command(self, payload: bytes) -> None:
+        try:
+            if self._commands:
+                self._commands.put_nowait(parse_command(payload))
+        except (InputError, queue.Full) as error:
+            if time.monotonic() - self._complaint_t > COMPLAINT_S:
+                self._complaint_t = time.monotonic()
+                log.warning(
+                    "ignored a command: %s", error if isinstance(error, InputError) else "too many at once"
+                )
 
-def _address(url: str) -> tuple[str, int]:
-    try:
-        parts = urlsplit(url)
-        if parts.scheme == "mqtt" and parts.hostname and not parts.username:
-            return parts.hostname, parts.port or 1883
-    except ValueError:
-        pass
-    raise InputError("the broker's address must look like mqtt://HOST:PORT")
+    def _look_for_a_namesake(self, payload: bytes) -> None:
+        with suppress(ValueError, KeyError, TypeError, RecursionError):
+            if json.loads(payload[:8192])["instance"] != self._instance:
+                if time.monotonic() - self._rival_t > 3 * PERIOD_S:
+                    log.error(
+                        "another Roomsight publishes under %s; give each room a name of its own", self.prefix
+                    )
+                self._rival_t = time.monotonic()
+
+    def _report(self, problem: str) -> None:
+        if problem != self._problem:
+            log.warning("%s; events wait, and we keep trying", problem)
+        self._problem = problem

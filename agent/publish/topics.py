@@ -1,23 +1,18 @@
-"""Which MQTT messages a run of room states gives. No network and no clock are touched here."""
+"""What a run of room states puts on each topic. No network and no clock are touched here."""
 
 import json
 import math
 import uuid
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import replace
 from typing import Any
 
-from agent.state import Person, RoomState
+from agent.names import topic_name
+from agent.state import Event, Person, RoomState
 
 MOVED_M = 0.1  # less is sensor noise, which must not keep `people` talking
-
-
-@dataclass(frozen=True)
-class Message:
-    topic: str  # under roomsight/<room>/
-    payload: str
-    qos: int = 1
-    retain: bool = True
+POSTURES = ("standing", "sitting", "lying")
+STEADY_S = 5.0  # a summary must last this long to be sent: each change is a row in the hub's database
+DWELL_STEP_S = 10
 
 
 class Topics:
@@ -26,32 +21,73 @@ class Topics:
         self._people_period_s = 1 / people_per_s
         self._people: tuple[Person, ...] | None = None
         self._people_t = -math.inf
+        self._pending: dict[str, tuple[str, float]] = {}
 
-    def messages(self, state: RoomState, now: datetime) -> list[Message]:
-        time = now.isoformat(timespec="milliseconds")
-        messages = [
-            Message("event", to_json({**event.to_dict(), "id": uuid.uuid4().hex, "time": time}), retain=False)
-            for event in state.events
-        ]
-        values = {
-            "count": str(state.count),
-            "occupancy": _switch(state.count > 0),
-            "seen": str(state.seen),
-            "fall": _switch(state.fall),
+    def changes(self, state: RoomState, paused: bool) -> dict[str, str]:
+        """The retained topics whose values have changed."""
+        values = {"fall": _switch(state.fall), "paused": _switch(paused)}
+        for name, totals in state.lines.items():
+            values |= {
+                f"line/{topic_name(name)}/{way}": str(total)
+                for way, total in zip(("in", "out"), totals, strict=True)
+            }
+        if not state.blind:  # a camera that sees nothing does not say that nobody is there
+            values |= {
+                "count": str(state.count),
+                "occupancy": _switch(state.count > 0),
+                "seen": str(state.seen),
+            }
+            for name, zone in state.zones.items():
+                values[f"zone/{topic_name(name)}/count"] = str(zone.count)
+                values[f"zone/{topic_name(name)}/dwell"] = str(
+                    int(zone.dwell_s // DWELL_STEP_S * DWELL_STEP_S)
+                )
+            values |= self._steady(_summaries(state.people), state.t)
+        values["camera"] = "offline" if state.blind else "online"
+        changed = {topic: value for topic, value in values.items() if self.retained.get(topic) != value}
+        self.retained |= changed
+        return changed
+
+    def people(self, state: RoomState, time: str) -> str | None:
+        if (
+            state.blind
+            or state.t - self._people_t < self._people_period_s - 1e-6
+            or not _differ(self._people, state.people)
+        ):
+            return None
+        self._people, self._people_t = state.people, state.t
+        return to_json({"time": time, "people": [person.to_dict() for person in state.people]})
+
+    def resend_people(self) -> None:
+        self._people = None
+
+    def _steady(self, values: dict[str, str], t: float) -> dict[str, str]:
+        for topic, value in values.items():
+            if self._pending.get(topic, ("", 0))[0] != value:
+                self._pending[topic] = value, t
+        return {
+            topic: value
+            for topic, (value, since) in self._pending.items()
+            if t - since >= STEADY_S or topic not in self.retained
         }
-        messages += [
-            Message(topic, value) for topic, value in values.items() if self.retained.get(topic) != value
-        ]
-        self.retained |= values
-        if state.t - self._people_t >= self._people_period_s - 1e-6 and _differ(self._people, state.people):
-            self._people, self._people_t = state.people, state.t
-            payload = to_json({"time": time, "people": [person.to_dict() for person in state.people]})
-            messages.append(Message("people", payload, qos=0, retain=False))
-        return messages
+
+
+def event_payload(event: Event, time: str) -> str:
+    return to_json({**event.to_dict(), "id": uuid.uuid4().hex, "time": time})
 
 
 def to_json(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _summaries(people: tuple[Person, ...]) -> dict[str, str]:
+    faces = [
+        " ".join(filter(None, (person.face.age, person.face.gender))) for person in people if person.face
+    ]
+    counts = {
+        f"posture/{posture}": str(sum(person.posture == posture for person in people)) for posture in POSTURES
+    }
+    return counts | {"faces": ", ".join(sorted(filter(None, faces))[:15]) or "none"}
 
 
 def _switch(on: bool) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from agent.sim.room import Mount, Room, random_room
 from agent.sim.world import World
 
 DEMO_S = 40.0
+DOOR_LINE = ((0.0, -1.0), (0.0, 1.0))
 
 
 def visitor(number: int, room: Room, rng: np.random.Generator, t: float = 1.5) -> Actor:
@@ -91,6 +93,34 @@ def reunion(seed: int, light: float = 1.0) -> World:
     seconds = max(visit.enter_t for visit in visits) + 20
     mingle(room, visits, seconds, rng)
     return World(room, list({visit.actor: None for visit in visits}), seconds, seed, lambda _: light)
+
+
+def door_traffic(seed: int, groups: int) -> tuple[World, int, int]:
+    """Singles, pairs side by side, followers and people who turn back; and how many cross DOOR_LINE in and out."""
+    rng = np.random.default_rng(seed)
+    room = replace(random_room(rng, ("wall", "ceiling")[seed % 2]), furniture=[])
+    room = replace(room, walls=room.walls[:1], pose=room.pose.placed(0, -3.0 * (1 - seed % 2), 0))
+    actors, totals, t = list[Actor](), [0, 0], 2.0
+    for _ in range(groups):
+        way, kind, speed = (
+            rng.choice([1, -1]),
+            rng.choice(["single", "pair", "follower", "turns back"]),
+            rng.uniform(0.7, 1.4),
+        )
+        lanes = {"pair": [(-0.28, 0.0), (0.28, 0.0)], "follower": [(0.0, 0.0), (0.1, 0.8 / speed)]}.get(
+            kind, [(rng.uniform(-0.4, 0.4), 0.0)]
+        )
+        for y, delay_s in lanes:
+            actor = Actor(len(actors) + 1, random_build(rng), (4.0 * way, y), t + delay_s)
+            path = (
+                [(rng.uniform(0.15, 0.6) * way, y), (4.0 * way, y)]
+                if kind == "turns back"
+                else [(-4.0 * way, y)]
+            )
+            actors.append(actor.walk(*path, speed=speed).vanish())
+            totals[int(way < 0)] += kind != "turns back"
+        t = actors[-1].last.t
+    return World(room, actors, t + 1, seed), totals[0], totals[1]
 
 
 SCENARIOS: dict[str, Callable[[int], World]] = {

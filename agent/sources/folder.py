@@ -61,10 +61,13 @@ class FrameFolder:
 
 
 def write_folder(path: Path, frames: Iterable[Frame], fps: float) -> None:
+    """A frame's number follows from its time, so frames that a camera dropped stay gaps."""
     (path / "depth").mkdir(parents=True, exist_ok=True)
-    for number, frame in enumerate(frames):
+    number = -1
+    for frame in frames:
         assert frame.depth is not None
-        if number == 0:
+        first, number = number < 0, max(number + 1, round(frame.t * fps))
+        if first:
             (path / "camera.json").write_text(json.dumps(_describe(frame.calibration, fps), indent=1))
         (path / f"depth/{number:06d}.png").write_bytes(cv2.imencode(".png", frame.depth)[1])
         if frame.color is not None:

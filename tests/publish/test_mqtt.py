@@ -25,15 +25,12 @@ def test_a_replayed_fall_reaches_a_subscriber(broker, fall_folder):
     assert len({event["id"] for event in events}) == 3
     assert datetime.fromisoformat(events[-1]["time"]).tzinfo
     late = broker.subscribe("roomsight/#")
-    wait_for(lambda: len(late.messages) >= 6)
-    assert {m.topic.split("/")[-1] for m in late.messages} == {
-        "status",
-        "count",
-        "occupancy",
-        "seen",
-        "fall",
-        "health",
-    }
+    wait_for(
+        lambda: all(
+            late.latest(f"roomsight/replay/{topic}") for topic in ("status", "count", "fall", "health")
+        )
+    )
+    assert not late.latest("roomsight/replay/event") and not late.latest("roomsight/replay/people")
 
 
 def test_the_broker_announces_a_killed_publisher(broker, fall_folder):
@@ -50,7 +47,7 @@ def test_people_is_rate_limited_and_silent_while_nothing_changes():
     for frame in range(300):
         x = min(frame, 90) / 30 + 0.02 * (frame % 2)
         state = RoomState(frame, frame / 30, (Person(1, x, 2.0, 1.7),), (), False, None)
-        sent += [state.t for message in topics.messages(state, datetime.now()) if message.topic == "people"]
+        sent += [state.t] if topics.people(state, "now") else []
     assert sent == [0, 0.5, 1, 1.5, 2, 2.5, 3]
 
 

@@ -1,0 +1,36 @@
+"""Find a second depth camera's place from one person walking where both cameras see."""
+
+import argparse
+import logging
+
+from agent.calibrate import lone_walk, place
+from agent.cli.options import add_config, config_of
+from agent.config import CameraSettings
+from agent.names import check_name
+from agent.publish.topics import to_json
+from agent.sources import open_recording
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("main", metavar="MAIN", help="the walk as the main camera recorded it")
+    parser.add_argument("other", metavar="OTHER", help="and as the second camera did")
+    parser.add_argument("--name", default="second", help="of the second camera (default: second)")
+    add_config(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    check_name(options.name, "a camera")
+    camera, main, other = (
+        config_of(options).camera,
+        open_recording(options.main),
+        open_recording(options.other),
+    )
+    found = place(lone_walk(main, camera), lone_walk(other, CameraSettings()))
+    log.info(
+        "the two walks agree to %.0f cm; add this to the room file, with the camera's serial",
+        100 * found.error_m,
+    )
+    print(f"[[cameras]]\nname = {to_json(options.name)}")
+    print(f"x_m = {found.x_m:.2f}\ny_m = {found.y_m:.2f}\nyaw_deg = {found.yaw_deg:.1f}")

@@ -1,0 +1,152 @@
+"""Describes a room to Home Assistant and openHAB: one device, and one message for each entity."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+from agent.config import Config
+from agent.names import topic_name
+from agent.publish.topics import POSTURES, to_json
+
+# Posture, zone and line events have sensors of their own, and here would only fill the hub's database.
+HUB_EVENTS = ["enter", "leave", "fall", "long_lie", "fall_cleared", "bed_exit"]
+Entity = tuple[str, str, dict[str, Any]]  # component, key and settings; a topic starts with "~/"
+
+
+def hub_id(name: str) -> str:
+    """Hubs take only ASCII ids."""
+    topic = topic_name(name)
+    plain = re.sub(r"[^\w-]", "", topic, flags=re.ASCII)
+    return plain if plain == topic else plain + hashlib.sha256(topic.encode()).hexdigest()[:8]
+
+
+def node_of(room: str) -> str:
+    return f"roomsight_{hub_id(room)}"
+
+
+def discovery_messages(config: Config) -> dict[str, str]:
+    """By their full topics."""
+    node, base = node_of(config.room.name), f"roomsight/{topic_name(config.room.name)}"
+    device = {
+        "identifiers": [node],
+        "name": config.room.name,
+        "manufacturer": "Roomsight",
+        "model": "Room sensor",
+    }
+    device["sw_version"] = version("roomsight")
+    messages = {}
+    for watching, entities in ((True, _sensors(config)), (False, _controls())):
+        # What is watched needs the camera. Diagnostics and commands are most wanted when it has failed.
+        topics = [f"{base}/status", f"{base}/camera"] if watching else [f"{base}/status"]
+        shared = {
+            "device": device,
+            "availability": [{"topic": topic} for topic in topics],
+            "availability_mode": "all",
+        }
+        for component, key, own in entities:
+            settings = {
+                name: base + value[1:] if name.endswith("topic") else value for name, value in own.items()
+            }
+            topic = f"{config.mqtt.discovery_prefix}/{component}/{node}/{key}/config"
+            messages[topic] = to_json({**shared, **settings, "unique_id": f"{node}_{key}"})
+    return messages
+
+
+def _sensors(config: Config) -> Iterator[Entity]:
+    def count(key: str, name: str, topic: str, **more: Any) -> Entity:
+        return (
+            "sensor",
+            key,
+            {"name": name, "state_topic": f"~/{topic}", "state_class": "measurement", **more},
+        )
+
+    yield (
+        "binary_sensor",
+        "occupancy",
+        {"name": "Occupancy", "state_topic": "~/occupancy", "device_class": "occupancy"},
+    )
+    yield "binary_sensor", "fall", {"name": "Fall", "state_topic": "~/fall", "device_class": "safety"}
+    yield count("count", "Count", "count", icon="mdi:account-multiple")
+    template = f"{{{{ value if value_json.event_type in {HUB_EVENTS} else '{{}}' }}}}"
+    yield (
+        "event",
+        "event",
+        {
+            "name": "Event",
+            "state_topic": "~/event",
+            "event_types": HUB_EVENTS,
+            "value_template": template,
+            "qos": 1,
+        },
+    )
+    for posture in POSTURES:
+        yield count(posture, posture.capitalize(), f"posture/{posture}")
+    yield count("seen", "People seen", "seen", state_class="total", enabled_by_default=False)
+    if config.faces.enabled and config.faces.age_and_gender:
+        yield "sensor", "faces", {"name": "Faces", "state_topic": "~/faces", "icon": "mdi:face-recognition"}
+    for zone in config.zones:
+        key, topic = f"zone_{hub_id(zone.name)}", f"zone/{topic_name(zone.name)}"
+        yield count(f"{key}_count", f"{zone.name} count", f"{topic}/count")
+        seconds = {"device_class": "duration", "unit_of_measurement": "s", "enabled_by_default": False}
+        yield count(f"{key}_dwell", f"{zone.name} dwell time", f"{topic}/dwell", **seconds)
+    for line in config.lines:
+        for way in ("in", "out"):
+            topic = f"line/{topic_name(line.name)}/{way}"
+            yield count(
+                f"line_{hub_id(line.name)}_{way}", f"{line.name} {way}", topic, state_class="total_increasing"
+            )
+
+
+def _controls() -> Iterator[Entity]:
+    def diagnostic(name: str, template: str, **more: Any) -> dict[str, Any]:
+        return {
+            "name": name,
+            "state_topic": "~/health",
+            "value_template": f"{{{{ {template} }}}}",
+            "entity_category": "diagnostic",
+            **more,
+        }
+
+    yield "sensor", "camera", diagnostic("Camera", "value_json.camera")
+    for key, name, trouble in (
+        ("check_zones", "Zones need a check", "value_json.check_zones"),
+        ("duplicate", "Room name used twice", "value_json.duplicate"),
+        ("disk", "Storage", "not value_json.disk_ok"),
+    ):
+        yield "binary_sensor", key, diagnostic(name, f"'ON' if {trouble} else 'OFF'", device_class="problem")
+    for key, name, unit in (
+        ("fps", "Frame rate", "fps"),
+        ("latency_ms", "Latency", "ms"),
+        ("dropped_frames", "Dropped frames", "frames"),
+        ("temperature_c", "Temperature", "°C"),
+    ):
+        yield (
+            "sensor",
+            key,
+            diagnostic(name, f"value_json.{key}", unit_of_measurement=unit, enabled_by_default=False),
+        )
+    for command, name in (
+        ("clear_fall", "Clear fall"),
+        ("relearn", "Learn the room again"),
+        ("zones_checked", "Zones are checked"),
+    ):
+        yield (
+            "button",
+            command,
+            {"name": name, "command_topic": "~/command", "payload_press": to_json({"command": command})},
+        )
+    switch = {"payload_on": to_json({"command": "pause"}), "payload_off": to_json({"command": "resume"})}
+    yield (
+        "switch",
+        "paused",
+        {
+            "name": "Paused",
+            "state_topic": "~/paused",
+            "state_on": "ON",
+            "state_off": "OFF",
+            "command_topic": "~/command",
+            **switch,
+        },
+    )

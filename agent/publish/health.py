@@ -1,0 +1,67 @@
+"""The `health` topic."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from agent.state import RoomState
+
+PERIOD_S = 60.0
+FIRST_S = 5.0  # the first figures come sooner
+THERMOMETER = Path("/sys/class/thermal/thermal_zone0/temp")
+
+
+@dataclass(frozen=True)
+class Vitals:
+    """What the daemon knows of itself, and the pipeline does not."""
+
+    latency_s: float | None = None
+    dropped: int = 0
+    problem: str | None = None
+    disk_ok: bool = True
+    paused: bool = False
+
+
+class Health:
+    def __init__(self) -> None:
+        self._flags: dict[str, Any] = {}
+        self._since: tuple[float, int] | None = None
+        self._due_t = -math.inf
+        self._latency_s: float | None = None
+
+    def report(self, state: RoomState, vitals: Vitals, **more: Any) -> dict[str, Any] | None:
+        """At once when a condition changes, and otherwise now and then."""
+        if vitals.latency_s is not None:
+            self._latency_s = 0.9 * (self._latency_s or vitals.latency_s) + 0.1 * vitals.latency_s
+        cameras = {name or "main": condition for name, condition in state.cameras.items()}
+        flags = {
+            "camera": state.camera,
+            "cameras": cameras,
+            "problem": vitals.problem,
+            "check_zones": state.check_zones,
+        }
+        flags |= {"disk_ok": vitals.disk_ok, **more}
+        if flags == self._flags and state.t < self._due_t:
+            return None
+        elapsed_s = state.t - self._since[0] if self._since else 0.0
+        fps = round((state.frame - self._since[1]) / elapsed_s, 1) if self._since and elapsed_s > 1 else None
+        self._flags, self._since, self._due_t = (
+            flags,
+            (state.t, state.frame),
+            state.t + (FIRST_S if fps is None else PERIOD_S),
+        )
+        return flags | {
+            "fps": fps,
+            "latency_ms": None if self._latency_s is None else round(1000 * self._latency_s),
+            "dropped_frames": vitals.dropped,
+            "temperature_c": _temperature_c(),
+            "feature_order": state.feature_order,
+        }
+
+
+def _temperature_c() -> int | None:
+    try:
+        return round(int(THERMOMETER.read_text()) / 1000)
+    except (OSError, ValueError, TypeError):
+        return None

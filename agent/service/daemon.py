@@ -1,0 +1,143 @@
+"""The daemon's loop: newest frames in, states out, commands between frames."""
+
+import logging
+import queue
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from agent.config import Config
+from agent.frame import Frame
+from agent.pipeline import RoomPipeline
+from agent.publish.health import Vitals
+from agent.publish.mqtt import MqttPublisher
+from agent.publish.outbox import Outbox
+from agent.service.feed import Feed, open_source
+from agent.service.notify import notify
+from agent.service.store import Store
+from agent.sources.together import FRESH_S
+from agent.state import Event
+
+log = logging.getLogger(__name__)
+
+IDLE_S = 0.25
+STALLED_S = 3.0  # without a frame for this long, the camera is reported as offline
+PING_S = 1.0
+TOTALS_S = 60.0  # at most one write of the lines' totals in this time, for the SD card's sake
+ROOM_SAVES_S = (
+    5.0,
+    130.0,
+    3600.0,
+)  # from learning the room to its first save, to its second, and between later ones
+
+
+class Daemon:
+    def __init__(self, config: Config, folder: Path) -> None:
+        self._store = Store(folder)
+        self._saved = self._store.ledger()
+        self._pipeline = RoomPipeline(config, self._store.scenes(), self._saved)
+        self._wake = threading.Event()
+        self._feeds = [
+            Feed(name, open_source(settings), self._wake) for name, settings in config.all_cameras.items()
+        ]
+        self._commands: queue.Queue[str] = queue.Queue(32)
+        self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"), self._commands)
+        self._paused = self._saved.paused
+        self._busy = threading.Lock()
+        self._state = self._pipeline.before_the_first_frame()
+        self._frame_t = self._ping_t = self._ledger_t = self._room_t = self._start_t = time.monotonic()
+        self._beats = [0] * len(self._feeds)
+        self._room_saves = 0
+
+    def run(self) -> None:
+        self._publisher.start()
+        for feed in self._feeds:
+            feed.start()
+        notify("READY=1")
+        while True:
+            for feed in self._feeds:
+                (feed.wanted.clear if self._paused else feed.wanted.set)()
+            self._wake.wait(IDLE_S)
+            self._wake.clear()
+            with self._busy:
+                self._turn(time.monotonic())
+
+    def stop(self) -> None:
+        """Called from another thread, and quick even if the loop is stuck."""
+        notify("STOPPING=1")
+        idle = self._busy.acquire(timeout=0.4)
+        self._publisher.close(0.8)
+        if idle:
+            self._save(time.monotonic(), final=True)
+
+    def _turn(self, now: float) -> None:
+        events, frames = self._obey(now), () if self._paused else self._frames(now)
+        state = replace(self._state, t=now - self._start_t, events=())
+        if frames:
+            state, self._frame_t = replace(self._pipeline.step(*frames), t=state.t), time.monotonic()
+        elif self._paused or now - self._frame_t > STALLED_S:
+            state = replace(state, cameras={"": "paused" if self._paused else "offline"}, blind=True)
+        self._state = state = replace(
+            state, fall=bool(self._pipeline.ledger().alarms), events=(*events, *state.events)
+        )
+        self._save(now)  # first, so that an alarm that has been announced is one that a restart remembers
+        vitals = Vitals(
+            latency_s=time.monotonic() - frames[0].t if frames else None,
+            dropped=sum(feed.dropped for feed in self._feeds),
+            problem=next((feed.problem for feed in self._feeds if feed.problem), None),
+            disk_ok=not self._store.failing,
+            paused=self._paused,
+        )
+        self._publisher.publish(state, vitals)
+        beats = [feed.beats for feed in self._feeds]
+        # Only work feeds the watchdog: this loop's turn, and a sign of life from every camera's thread.
+        if now - self._ping_t >= PING_S and all(map(int.__ne__, beats, self._beats)):
+            self._ping_t, self._beats = now, beats
+            notify(f"WATCHDOG=1\nSTATUS=camera {state.camera}")
+
+    def _frames(self, now: float) -> tuple[Frame, ...]:
+        """The first camera that is running sets the pace."""
+        running = [
+            feed
+            for feed in self._feeds
+            if (frame := feed.newest) and (feed.has_news() or now - frame.t < FRESH_S)
+        ]
+        if not running or not running[0].has_news():
+            return ()
+        frames = [frame for feed in running if (frame := feed.take())]
+        return tuple(replace(frame, t=max(frames[0].t, self._pipeline.earliest_t)) for frame in frames)
+
+    def _obey(self, now: float) -> list[Event]:
+        events = []
+        while not self._commands.empty():
+            command = self._commands.get()
+            log.info("command: %s", command)
+            if command == "clear_fall":
+                events += self._pipeline.clear_fall()
+            elif command == "relearn":
+                self._pipeline.relearn()
+                self._room_t, self._room_saves = now, 0
+            elif command == "zones_checked":
+                self._pipeline.zones_checked()
+            else:
+                self._paused = command == "pause"
+        return events
+
+    def _save(self, now: float, final: bool = False) -> None:
+        ledger, saved = replace(self._pipeline.ledger(), paused=self._paused), self._saved
+        urgent = (len(ledger.alarms), ledger.check_zones, ledger.paused) != (
+            len(saved.alarms),
+            saved.check_zones,
+            saved.paused,
+        )
+        counted = ledger.line_totals != saved.line_totals or self._store.failing
+        if ledger.check_zones and not saved.check_zones:
+            self._room_t, self._room_saves = now, 0
+        if urgent or (counted and (final or now - self._ledger_t > TOTALS_S)):
+            self._store.save_ledger(ledger)
+            self._saved, self._ledger_t = ledger, now
+        due = final or now - self._room_t > ROOM_SAVES_S[min(self._room_saves, len(ROOM_SAVES_S) - 1)]
+        if due and (final or not self._state.blind) and (scenes := self._pipeline.scenes()):
+            self._store.save_scenes(scenes)
+            self._room_t, self._room_saves = now, self._room_saves + 1

@@ -1,0 +1,39 @@
+"""For the installer: writes a first room file, and prints the unit's instance name.
+
+Arguments: the folder, the room's name, the broker's address and the user name.
+"""
+
+import sys
+from pathlib import Path
+
+from agent.config import Config
+from agent.errors import InputError
+from agent.publish.discovery import hub_id
+from agent.publish.topics import to_json
+from agent.room_file import FORMAT_VERSION, parse
+
+
+def write_room_file(folder: Path, name: str, broker: str, username: str) -> str:
+    instance = hub_id(name).lstrip("-") or "room"
+    path = folder / f"{instance}.toml"
+    if path.exists():
+        if (known := Config.load(path).room.name) != name:
+            raise InputError(f"{path} already belongs to the room {known!r}; choose another name")
+        print(f"{path} exists and is kept as it is; edit it to change the broker", file=sys.stderr)
+        return instance
+    # A JSON string is a TOML string too.
+    text = (
+        f"version = {FORMAT_VERSION}\n\n[room]\nname = {to_json(name)}\n\n[mqtt]\nurl = {to_json(broker)}\n"
+    )
+    text += f"username = {to_json(username)}\n" if username else ""
+    parse(Config, text)
+    path.write_text(text, "utf-8")
+    return instance
+
+
+if __name__ == "__main__":
+    try:
+        print(write_room_file(Path(sys.argv[1]), *sys.argv[2:5]))
+    except InputError as error:
+        print(f"install.sh: {error}", file=sys.stderr)
+        sys.exit(2)

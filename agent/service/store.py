@@ -1,0 +1,116 @@
+"""What the daemon keeps over a restart. No fault of the disk gets past this module."""
+
+import io
+import json
+import logging
+import os
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import astuple
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from agent.disk import set_aside, write_atomically
+from agent.frame import Intrinsics
+from agent.memory import Ledger, SceneMemory
+from agent.names import topic_name
+from agent.state import Person
+
+log = logging.getLogger(__name__)
+
+LEDGER_VERSION = ROOM_VERSION = 1
+DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error)
+Stored = TypeVar("Stored")
+
+
+def state_folder(room: str) -> Path:
+    if given := os.environ.get("STATE_DIRECTORY"):
+        return Path(given.split(":")[0])
+    return Path(
+        os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "roomsight", topic_name(room)
+    )
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.failing = False
+
+    def ledger(self) -> Ledger:
+        return self._read("ledger.json", _parse_ledger) or Ledger()
+
+    def scenes(self) -> dict[str, SceneMemory]:
+        return self._read("room.npz", _parse_scenes) or {}
+
+    def save_ledger(self, ledger: Ledger) -> None:
+        content = {
+            "version": LEDGER_VERSION,
+            "alarms": [{"person": person.id, "x": person.x, "y": person.y} for person in ledger.alarms],
+            "lines": ledger.line_totals,
+            "check_zones": ledger.check_zones,
+            "paused": ledger.paused,
+        }
+        self._write("ledger.json", json.dumps(content).encode())
+
+    def save_scenes(self, scenes: dict[str, SceneMemory]) -> None:
+        arrays = {"version": np.array(ROOM_VERSION), "cameras": np.array(list(scenes), str)}
+        for at, scene in enumerate(scenes.values()):
+            floor = np.zeros(0) if scene.up is None else np.append(scene.up, scene.height_m)
+            parts = {
+                "lens": np.array(astuple(scene.lens), float),
+                "depth": scene.depth,
+                "noise": scene.noise,
+                "floor": floor,
+            }
+            arrays |= {f"{name}{at}": array for name, array in parts.items()}
+        np.savez_compressed(buffer := io.BytesIO(), **arrays)  # type: ignore[arg-type]
+        self._write("room.npz", buffer.getvalue())
+
+    def _read(self, name: str, parse: Callable[[bytes], Stored]) -> Stored | None:
+        try:
+            return parse((self.folder / name).read_bytes())
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except DAMAGE as error:
+            set_aside(self.folder / name, error)
+            return None
+
+    def _write(self, name: str, content: bytes) -> None:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(self.folder / name, content)
+            self.failing = False
+        except OSError as error:
+            if not self.failing:
+                log.warning(
+                    "cannot write to %s (%s); alarms go on, but a restart would forget",
+                    self.folder,
+                    error.strerror,
+                )
+            self.failing = True
+
+
+def _parse_ledger(content: bytes) -> Ledger:
+    stored = json.loads(content)
+    if stored["version"] != LEDGER_VERSION:
+        raise ValueError(f"version {stored['version']} is from a newer Roomsight")
+    alarms = tuple(
+        Person(int(alarm["person"]), float(alarm["x"]), float(alarm["y"]), None) for alarm in stored["alarms"]
+    )
+    lines = {name: (int(ins), int(outs)) for name, (ins, outs) in stored["lines"].items()}
+    return Ledger(alarms, lines, bool(stored["check_zones"]), bool(stored["paused"]))
+
+
+def _parse_scenes(content: bytes) -> dict[str, SceneMemory]:
+    stored, scenes = np.load(io.BytesIO(content)), {}
+    if stored["version"] != ROOM_VERSION:
+        raise ValueError(f"version {stored['version']} is from a newer Roomsight")
+    for at, name in enumerate(stored["cameras"].tolist()):
+        (width, height, *pinhole), floor = stored[f"lens{at}"].tolist(), stored[f"floor{at}"]
+        up, height_m = (floor[:3], float(floor[3])) if len(floor) else (None, 0.0)
+        lens = Intrinsics(int(width), int(height), *pinhole)
+        scenes[name] = SceneMemory(lens, stored[f"depth{at}"], stored[f"noise{at}"], up, height_m)
+    return scenes

@@ -1,0 +1,9 @@
+"""Finds the files that ship with Roomsight."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+
+
+def shipped(in_wheel: str, in_checkout: str) -> Path:
+    return PACKAGE / in_wheel if (PACKAGE / in_wheel).is_dir() else PACKAGE.parent / in_checkout

@@ -1,0 +1,116 @@
+#!/bin/sh
+# Installs Roomsight as a systemd service. Run it again to upgrade, or to add a room.
+set -eu
+
+usage() {
+    cat <<'END'
+usage: install.sh [--room NAME --broker mqtt://HOST:PORT [--username USER] [--password-file FILE]] [--root FOLDER]
+       install.sh --uninstall [--root FOLDER]
+Room files and stored state are never overwritten or removed.
+--root installs under FOLDER, and leaves users, packages and services alone.
+END
+}
+
+fail() {
+    echo "install.sh: $1" >&2
+    exit 2
+}
+
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+room='' broker='' username='' password_file='' root='' uninstall=''
+while [ $# -gt 0 ]; do
+    case $1 in
+    --uninstall) uninstall=yes && shift && continue ;;
+    --help) usage && exit 0 ;;
+    --room | --broker | --username | --password-file | --root) [ $# -ge 2 ] || fail "$1 needs a value" ;;
+    *) fail "unknown argument $1; see --help" ;;
+    esac
+    case $1 in
+    --room) room=$2 ;;
+    --broker) broker=$2 ;;
+    --username) username=$2 ;;
+    --password-file) password_file=$2 ;;
+    --root) mkdir -p "$2" && root=$(cd "$2" && pwd) ;;
+    esac
+    shift 2
+done
+home=$root/opt/roomsight settings=$root/etc/roomsight cache=$root/var/cache/roomsight
+unit=$root/etc/systemd/system/roomsight@.service rules=$root/etc/udev/rules.d/99-roomsight.rules
+[ -n "$root" ] || [ "$(id -u)" -eq 0 ] || fail "run it as root, with sudo"
+
+# Runs a command that changes the running system, unless the install is into another root.
+live() {
+    [ -n "$root" ] || "$@"
+}
+
+if [ -n "$uninstall" ]; then
+    live systemctl stop 'roomsight@*.service'
+    rm -rf "$home" "$cache" "$unit" "$rules" "$root/usr/local/bin/roomsight" \
+        "$root"/etc/systemd/system/multi-user.target.wants/roomsight@*.service
+    live systemctl daemon-reload
+    echo "Removed. Room files stay in $settings, and stored state in $root/var/lib/roomsight."
+    exit 0
+fi
+[ -n "$room" ] || [ -e "$unit" ] || fail "name the room and the broker; see --help"
+[ -z "$password_file" ] || [ -r "$password_file" ] || fail "cannot read $password_file"
+
+# On aarch64, pyrealsense2 has wheels for Python 3.10 (glibc 2.34) and 3.12 (glibc 2.38) only.
+has_sdk_wheel() {
+    "$1" -m venv --clear "$release" >/dev/null 2>&1 &&
+        "$release/bin/pip" install -q --only-binary :all: 'pyrealsense2>=2.56' >/dev/null 2>&1 &&
+        "$release/bin/python" -c 'import sys; sys.exit(sys.version_info < (3, 10))'
+}
+
+make_environment() {
+    for python in python3 python3.12 python3.10; do
+        has_sdk_wheel "$python" && return
+    done
+    echo "No Python here has a pyrealsense2 wheel; fetching Python 3.10 with uv."
+    python3 -m venv "$home/uv" && "$home/uv/bin/pip" install -q uv
+    export UV_PYTHON_INSTALL_DIR="$home/python"
+    "$home/uv/bin/uv" python install --no-bin 3.10
+    has_sdk_wheel "$("$home/uv/bin/uv" python find --managed-python 3.10)" ||
+        fail "found no pyrealsense2 wheel; a 64-bit system with glibc 2.34 or newer, and a network, are needed"
+}
+
+umask 022
+live sh "$checkout/tools/system_packages.sh" python3-venv libusb-1.0-0
+live sh -c 'id roomsight >/dev/null 2>&1 || useradd --system --user-group --no-create-home --shell /usr/sbin/nologin roomsight'
+mkdir -p "$home" "$settings" "$cache" "${unit%/*}" "${rules%/*}" "$root/usr/local/bin"
+
+# The new release is built beside the running one, which a failed upgrade therefore leaves as it was.
+release=$(mktemp -d "$home/release-XXXXXX")
+chmod 755 "$release"
+trap '[ "$(readlink "$home/current")" = "${release##*/}" ] || rm -rf "$release"' EXIT
+make_environment
+"$release/bin/pip" install -q "$checkout"
+cd /
+
+instance=
+if [ -n "$room" ]; then
+    instance=$("$release/bin/python" -m agent.service.new_room "$settings" "$room" "$broker" "$username")
+    [ -e "$settings/$instance.password" ] || install -m 600 /dev/null "$settings/$instance.password"
+    [ -z "$password_file" ] || (cd "$OLDPWD" && cat "$password_file" >"$settings/$instance.password")
+fi
+
+echo "Compiling the numeric kernels, which takes a few minutes on a Pi."
+live chown -R roomsight: "$cache"
+set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.sim.warm_up
+[ -n "$root" ] || set -- runuser -u roomsight -- "$@"
+"$@"
+
+ln -sfn "${release##*/}" "$home/current"
+ln -sfn "$home/current/bin/roomsight" "$root/usr/local/bin/roomsight"
+install -m 644 "$checkout/systemd/roomsight@.service" "$unit"
+install -m 644 "$checkout/firmware_config/99-roomsight.rules" "$rules"
+live udevadm control --reload
+live udevadm trigger --subsystem-match=usb --subsystem-match=video4linux
+live systemctl daemon-reload
+live systemctl try-restart 'roomsight@*.service'
+find "$home" -maxdepth 1 -name 'release-*' ! -name "${release##*/}" -exec rm -rf {} +
+if [ -n "$instance" ]; then
+    live systemctl enable --now "roomsight@$instance.service"
+    echo "Installed. The room file is $settings/$instance.toml; follow it with: journalctl -fu roomsight@$instance"
+else
+    echo "Upgraded."
+fi

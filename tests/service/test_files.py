@@ -1,0 +1,45 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from agent import Config, InputError
+from agent.service.new_room import write_room_file
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_unit_is_valid_and_well_sandboxed(tmp_path):
+    unit = tmp_path / "roomsight@hall.service"
+    unit.write_text(
+        (ROOT / "systemd/roomsight@.service").read_text().replace("/opt/roomsight/current", sys.prefix)
+    )
+    verified = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+    assert (verified.returncode, unit.name in verified.stderr) == (0, False)
+    report = subprocess.run(
+        ["systemd-analyze", "security", "--offline=true", unit], capture_output=True, text=True
+    )
+    assert float(re.search(r"exposure level for \S+: (\S+)", report.stdout)[1]) <= 2.5
+
+
+def test_the_scripts_pass_shellcheck():
+    subprocess.run(
+        ["shellcheck", ROOT / "systemd/install.sh", ROOT / ".ci/run", *ROOT.glob("tools/*.sh")], check=True
+    )
+
+
+def test_the_example_room_file_loads():
+    assert Config.load(ROOT / "systemd/example-room.toml").lines[0].name == "door"
+
+
+def test_a_room_s_name_stays_text_and_its_file_is_never_overwritten(tmp_path):
+    name = 'Oma\'s "Küche" $(id) %i/..'
+    instance = write_room_file(tmp_path, name, "mqtt://hub", "")
+    assert instance == "Oma_s_Kuche_id_i"
+    write_room_file(tmp_path, name, "mqtt://other", "")
+    config = Config.load(tmp_path / f"{instance}.toml")
+    assert (config.room.name, config.mqtt.url) == (name, "mqtt://hub")
+    with pytest.raises(InputError, match="must not be in the broker's address"):
+        write_room_file(tmp_path, "hall", "mqtt://me:secret@hub", "")

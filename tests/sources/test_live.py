@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from agent import InputError
+from agent.config import CameraSettings
+from agent.frame import Calibration, Frame
+from agent.sources import live
+from agent.sources.live import CameraError, RealSenseCamera, choose_profiles, read_preset
+from agent.sources.sdk import load_sdk, write_sdk_recording
+from tests.sources.record_with_sdk import COLOR, DEPTH, ROTATION, TRANSLATION, color_picture, depth_picture
+
+DEPTHS = [
+    ("z16", *size, fps) for size in ((1280, 720), (848, 480), (640, 480), (480, 270)) for fps in (6, 15, 30)
+]
+COLORS = [
+    (kind, *size, fps)
+    for kind in ("yuyv", "bgr8")
+    for size in ((1920, 1080), (848, 480), (424, 240))
+    for fps in (6, 15, 30)
+]
+
+
+@pytest.mark.parametrize(
+    ("usb2", "fps", "color", "expected"),
+    [
+        (False, 15, True, [("z16", 848, 480, 15), ("bgr8", 848, 480, 15)]),
+        (True, 15, True, [("z16", 848, 480, 15), ("bgr8", 424, 240, 15)]),
+        (True, 30, True, [("z16", 640, 480, 30), ("bgr8", 424, 240, 6)]),
+        (False, 15, False, [("z16", 848, 480, 15), None]),
+    ],
+)
+def test_profiles_fit_the_port(usb2, fps, color, expected):
+    offered = DEPTHS + COLORS
+    assert [
+        None if at is None else offered[at] for at in choose_profiles(offered, fps, usb2, color)
+    ] == expected
+
+
+def test_presets_name_real_options():
+    for name in ("room", "Glossy", "cool"):
+        assert all(hasattr(load_sdk().option, option) for option in read_preset(name))
+    with pytest.raises(InputError, match="give one of cool, glossy, room"):
+        read_preset("bright")
+
+
+def test_a_playback_device_streams_until_it_times_out(tmp_path, monkeypatch):
+    calibration = Calibration(DEPTH, 0.00025, COLOR, tuple(ROTATION), TRANSLATION)
+    frames = (Frame(n / 30, depth_picture(n), color_picture(0), calibration) for n in range(400))
+    write_sdk_recording(tmp_path / "camera.db3", frames, 30)
+    context = load_sdk().context()
+    context.load_device(str(tmp_path / "camera.db3"))
+    monkeypatch.setattr(live, "TIMEOUT_MS", 1000)
+    with pytest.raises(CameraError, match="with serial 42"):
+        next(iter(RealSenseCamera(CameraSettings(serial="42"), context)))
+    camera, seen = RealSenseCamera(CameraSettings(), context), []
+    with pytest.raises(CameraError, match="no frame for 1 s"):
+        seen.extend(camera)
+    assert np.array_equal(seen[-1].depth, depth_picture(399))
+    assert np.array_equal(seen[-1].color, color_picture(0))
+    assert round((seen[-1].t - seen[0].t) * 30) == len(seen) + camera.dropped - 1
+    assert (seen[0].calibration.depth, seen[0].calibration.depth_scale) == (DEPTH, 0.00025)
+    assert seen[0].calibration.rotation == pytest.approx(ROTATION, abs=1e-5)
