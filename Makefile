@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: demo test lint score ablation
 
@@ -16,9 +17,9 @@ lint: .venv/dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# DATA holds the real recordings; without it, only simulated ones are scored.
+# DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed
-	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 ablation: .venv/dev-installed
 	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")

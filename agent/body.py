@@ -45,8 +45,8 @@ class Body:
 
     @property
     def lying_size(self) -> bool:
-        """Longer and larger than a big dog."""
-        return self.length > 1.2 and self.area_m2 > 0.22 and self.top < 1.15
+        """Longer and larger than a big dog lying down."""
+        return self.length > 1.05 and self.area_m2 > 0.22 and self.top < 1.15
 
     @property
     def upright(self) -> bool:

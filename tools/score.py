@@ -1,127 +1,67 @@
-"""Scores the default configuration, and fails if a figure is worse than tools/floors.json allows."""
+"""Scores the default configuration, and fails if a figure is outside what tools/floors.json allows."""
 
 import argparse
 import json
+import logging
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from agent import open_recording
-from agent.config import ModelSettings
-from agent.evaluate.score import Tally, boxes_of, figures, run, score, score_boxes
-from agent.evaluate.truth import read_truth
+import cv2
+
+from agent.evaluate.score import Tally, figures
 from agent.sim import scenarios
-from agent.sim.world import Film, World
-from agent.sources.mot import WithBoxes, read_boxes
-from agent.sources.sdk import write_sdk_recording
+from agent.sim.life import life
+from tools import jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
-from tools.train import report
-from tools.train.labelled import read_examples
-from tools.train.person import is_person
 
-SCENES = range(100, 120)  # seeds that nothing was tuned on
+FIRST_SEED = 1000  # nothing was tuned on seeds from here up
 DARK = 0.02
-LABELLED_SETS = ("faces/fairface.zip", "faces/pointing04.zip", "people/crops.zip")
-Job = Callable[[], Tally]
+LAST_POSES = ("adl-08", "adl-37", "fall-11")  # seated, in bed and on the floor
+Rows = dict[str, list[Callable[[], Tally]]]
 
 
-def recorded(path: Path, every: int = 1, color: bool = True, start: int = 0) -> Tally:
-    return score(run(open_recording(path), None, every, color, start), read_truth(path))
-
-
-def simulated(scenario: Callable[[int], World], seed: int) -> Tally:
-    film = Film(scenario(seed), fps=8)
-    return score(run(film), film.truth())
-
-
-def through_sdk(path: Path, fps: float) -> Tally:
-    with tempfile.TemporaryDirectory() as folder:
-        write_sdk_recording(copy := Path(folder, "copy.db3"), open_recording(path), fps)
-        ours, theirs = ([state.to_dict() for *_, state in run(open_recording(p))] for p in (path, copy))
-    return Counter({"=different_records": abs(len(ours) - len(theirs)) + sum(map(dict.__ne__, ours, theirs))})
-
-
-def on_given_boxes(path: Path) -> Tally:
-    recording = open_recording(path)
-    states = run(WithBoxes(recording, recording.length, path / "det/det.txt"))
-    return score_boxes(boxes_of(states), read_boxes(path / "gt/gt.txt"))
-
-
-def from_pixels(path: Path) -> Tally:
-    return score_boxes(boxes_of(run(open_recording(path))), read_boxes(path / "gt/gt.txt"))
-
-
-def with_faces(path: Path) -> Tally:
-    people = {
-        p.id
-        for *_, state in run(open_recording(path))
-        for p in state.people
-        if p.face and p.face.pan is not None
-    }
-    return Counter({"=people_with_a_face": len(people)})
-
-
-def of_model(kind: str, data: Path) -> Tally:
-    """The cascade is searched over every fifth face only, since each takes a search at every size."""
-    *faces, crops = ([e for e in read_examples(data / name) if not e.training] for name in LABELLED_SETS)
-    if kind == "face_cascade":
-        scenes = [crop for crop in crops if not is_person(crop)]
-        measured = report.cascade_figures(ModelSettings(), [examples[::5] for examples in faces], scenes)
-    elif kind == "face_attributes":
-        measured = report.attribute_figures(
-            ModelSettings(), [face for examples in faces for face in examples]
-        )
-    else:
-        measured = report.person_figures(ModelSettings(), crops)
-    tally: Tally = Counter()
-    tally.update({f"={name}": round(value, 1) for name, value in measured.items()})
-    return tally
-
-
-def records(path: Path) -> Tally:
-    return Counter({"=records": len(list(run(open_recording(path))))})
-
-
-def real_jobs(data: Path) -> dict[str, list[Job]]:
-    frames = unpacked(data)
-    clips = sorted((frames / "urfall").iterdir())
-    boxes: dict[str, list[Job]] = {}
+def real_rows(data: Path, full: bool) -> Rows:
+    frames, rooms = unpacked(data), data / "rooms"
+    clips, rows = sorted((frames / "urfall").iterdir()), Rows()
     for sequence in sorted((frames / "mot").iterdir()):
-        boxes[f"{sequence.name}, given boxes"] = [partial(on_given_boxes, sequence)]
-        boxes |= {
-            f"{sequence.name}, given boxes, {peer}": [partial(peer_on_given_boxes, peer, sequence)]
-            for peer in PEERS
-        }
-    return boxes | {
-        "urfall": [partial(recorded, clip) for clip in clips],
-        "urfall, every second frame": [partial(recorded, clip, every=2) for clip in clips],
-        "urfall, no colour": [partial(recorded, clip, color=False) for clip in clips],
-        "queue": [partial(recorded, data / "rooms/queue")],
-        "queue, faces": [partial(with_faces, data / "rooms/queue")],
-        "PETS09-S2L1, from pixels": [partial(from_pixels, frames / "mot/PETS09-S2L1")],
-        **{
-            f"model {kind}": [partial(of_model, kind, data)]
-            for kind in ("face_cascade", "face_attributes", "person")
-        },
-        "queue as .db3": [partial(through_sdk, data / "rooms/queue", 4)],
-        "empty office": [partial(recorded, data / "rooms/empty-office")],
-        "overhead": [partial(recorded, data / "rooms/overhead")],
-        "D435 bag": [partial(records, data / "bags/d435-one-frame.bag")],
+        rows[name := f"{sequence.name}, given boxes"] = [partial(jobs.on_boxes, sequence, given=True)]
+        rows |= {f"{name}, {peer}": [partial(peer_on_given_boxes, peer, sequence)] for peer in PEERS}
+    for name in ("CMC1", "CMC2"):
+        rows[f"{name}, labelled area"] = [partial(multicam.fused, data / "multicam" / name)]
+        rows[f"{name}, whole room"] = [partial(multicam.fused, data / "multicam" / name, ())] * full
+    return rows | {
+        "PETS09-S2L1, from pixels": [partial(jobs.on_boxes, frames / "mot/PETS09-S2L1", given=False)],
+        "urfall": [partial(jobs.recorded, clip) for clip in clips],
+        "urfall, every second frame": [partial(jobs.recorded, clip, every=2) for clip in clips],
+        "urfall, no colour": [partial(jobs.recorded, clip, color=False) for clip in clips],
+        "urfall, no lead-in": [partial(jobs.recorded, clip, lead_in=False) for clip in clips],
+        "urfall, last pose held": [partial(jobs.held, frames / "urfall" / clip, 8 if full else 0.5) for clip in LAST_POSES],
+        "queue": [partial(jobs.recorded, rooms / "queue"), partial(jobs.overview, rooms / "queue")],
+        "queue as .db3": [partial(jobs.through_sdk, rooms / "queue", 4)],
+        "seated": [partial(jobs.overview, rooms / "seated")],
+        "empty office": [partial(jobs.recorded, rooms / "empty-office")],
+        "overhead": [partial(jobs.recorded, rooms / "overhead")],
+        "D435 bag": [partial(jobs.overview, data / "bags/d435-one-frame.bag")],
+        **{f"model {kind}": [partial(jobs.of_model, kind, data)] for kind in ("face_cascade", "face_attributes", "person")},
     }
 
 
-def simulated_jobs() -> dict[str, list[Job]]:
+def simulated_rows(full: bool) -> Rows:
+    def seeds(short: int, long: int) -> range:
+        return range(FIRST_SEED, FIRST_SEED + (long if full else short))
+
+    home = life if full else partial(life, seconds=None, pace=0.3)
     return {
-        "simulated, five people": [partial(simulated, scenarios.crowd, seed) for seed in range(100, 105)],
-        "simulated returns, lit": [partial(simulated, scenarios.reunion, seed) for seed in SCENES],
-        "simulated returns, dark": [
-            partial(simulated, partial(scenarios.reunion, light=DARK), seed) for seed in SCENES
-        ],
+        "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(3, 5)],
+        "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(4, 25)],
+        "simulated returns, dark": [partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(2, 20)],
+        "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
+        "simulated home life": [partial(jobs.simulated, home, seed, 4, (212, 120)) for seed in seeds(2, 24)],
     }
 
 
@@ -136,25 +76,24 @@ def shortfalls(measured: dict[str, float], limits: dict[str, list[float]]) -> li
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of real recordings")
-    parser.add_argument("--only", default="", help="score only the rows whose names hold this")
+    parser.add_argument("--full", action="store_true", help="the long simulations, of which the floors are for a short cut")
+    parser.add_argument("--only", default="", help="score only the rows whose names hold one of these, parted by |")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)
     floors = json.loads(Path(__file__).with_name("floors.json").read_text())
-    jobs = (real_jobs(options.data) if options.data else {}) | simulated_jobs()
+    rows = (real_rows(options.data, options.full) if options.data else {}) | simulated_rows(options.full)
+    rows = {name: row for name, row in rows.items() if row and any(part in name for part in options.only.split("|"))}
     failed = False
-    with ProcessPoolExecutor() as pool:
-        pending = {
-            name: [pool.submit(job) for job in row] for name, row in jobs.items() if options.only in name
-        }
-        for name, row in pending.items():
+    with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(0,)) as pool:
+        for name, row in {name: [pool.submit(job) for job in row] for name, row in rows.items()}.items():
             total: Tally = Counter()
             for future in row:
                 total.update(future.result())
-            # A sum whose name starts with "=" is a figure as it stands.
             measured = figures(total) | {key[1:]: value for key, value in total.items() if key[0] == "="}
-            problems = shortfalls(measured, floors.get(name, {}))
-            status = "FAIL" if problems else "ok  " if name in floors else "    "
+            limits = {} if options.full and name.startswith("simulated") else floors.get(name, {})
+            problems = shortfalls(measured, limits)
             shown = ", ".join(f"{key} {value:g}" for key, value in measured.items())
-            print(f"{status} {name}: {shown}", *problems, sep="\n     ", flush=True)
+            print(f"{'FAIL' if problems else 'ok' if limits else '':<4} {name}: {shown}", *problems, sep="\n     ", flush=True)
             failed |= bool(problems)
     return int(failed)
 

@@ -8,6 +8,7 @@ from agent.body import Contact, Detections, Target
 from agent.detect.classifier import PersonClassifier
 
 CHECK_S = 0.3
+MAX_TRIES = 6  # for one track; a fan does not become a person by being looked at all day
 CONVINCING = 0.5  # the SVM's margin
 MIN_HEIGHT_PX = 40
 
@@ -16,15 +17,18 @@ class PersonCheck:
     def __init__(self, classifier: PersonClassifier) -> None:
         self._classifier = classifier
         self._checked_t = -math.inf
-        self._turn = 0
+        self._tries: dict[int, int] = {}
 
     def vouch(self, targets: list[Target], found: Detections, t: float) -> set[int]:
         """The keys of the tracks that are surely people. One is looked at a time."""
         doubtful = [k for k in targets if k.person is None and k.contact is Contact.SEEN and k.body.upright]
+        self._tries = {target.key: self._tries.get(target.key, 0) for target in targets}
+        doubtful = [target for target in doubtful if self._tries[target.key] < MAX_TRIES]
         if not doubtful or t - self._checked_t < CHECK_S:
             return set()
-        self._checked_t, self._turn = t, self._turn + 1
-        target = doubtful[self._turn % len(doubtful)]
+        target = min(doubtful, key=lambda target: self._tries[target.key])
+        self._checked_t = t
+        self._tries[target.key] += 1
         view, picture = found.view_of(target.body), found.picture_of(target.body)
         if view is None or picture is None:
             return set()

@@ -62,7 +62,8 @@ class Background:
 
     def update(self, depth: np.ndarray, dt: float, people: np.ndarray) -> np.ndarray:
         """Marks the foreground, and learns from every pixel that is not on one of the `people`."""
-        _update(depth, dt, self.age_s, people, self.layers, self._foreground)
+        layers = self.layers.reshape(-1, self.layers.shape[2])
+        _update(depth.ravel(), dt, self.age_s, people.ravel(), layers, self._foreground.ravel())
         self.age_s += dt
         return self._foreground
 
@@ -72,51 +73,60 @@ def _update(
     depth: np.ndarray, dt: float, age_s: float, people: np.ndarray, layers: np.ndarray, foreground: np.ndarray
 ) -> None:
     settling = age_s < SETTLE_S
-    drift = min(dt / DRIFT_S, 0.2)
-    recent = min(dt / RECENT_S, 0.3)
-    absorb = min(dt / ABSORB_S, 0.1)
-    for row in range(depth.shape[0]):
-        for column in range(depth.shape[1]):
-            foreground[row, column] = 0
-            reading = depth[row, column]
-            if reading == 0:
-                continue  # a hole says nothing either way
-            pixel = layers[row, column]
-            if pixel[FAR] == 0 and settling and not people[row, column]:
-                pixel[FAR] = reading
-            far = pixel[FAR]
-            least = MARGIN_M + MARGIN_PER_M2 * reading * reading
-            margin = max(least, SIGMAS * np.sqrt(pixel[VARIANCE]))
-            if pixel[SAMPLES] < 8:
-                margin = max(margin, least * (3 - 0.25 * pixel[SAMPLES]))  # the noise is not known yet
-            gap = far - reading
-            pixel[RECENT] += recent * (min(max(gap, -margin), margin) - pixel[RECENT])
-            faint = people[row, column] and gap > least and pixel[RECENT] > max(least, 0.55 * margin)
-            if far > 0 and gap <= margin and not faint:
-                if gap < -margin:
-                    pixel[BEYOND_S] += min(dt, 0.6 * REVEAL_S)
-                    if pixel[BEYOND_S] >= REVEAL_S:
-                        pixel[FAR], pixel[VARIANCE], pixel[SAMPLES], pixel[BEYOND_S] = reading, 0, 1, 0
-                else:
-                    pixel[BEYOND_S] = 0
-                    if not people[row, column]:
-                        pixel[SAMPLES] = min(pixel[SAMPLES] + 1, 1000)
-                        rate = max(1 / pixel[SAMPLES], drift)
-                        pixel[FAR] -= rate * gap
-                        pixel[VARIANCE] += rate * (min(gap * gap, 4 * least * least) - pixel[VARIANCE])
-                pixel[NEAR_WEIGHT] *= 1 - absorb
+    drift, recent, absorb = min(dt / DRIFT_S, 0.2), min(dt / RECENT_S, 0.3), min(dt / ABSORB_S, 0.1)
+    for at in range(len(depth)):
+        foreground[at] = 0
+        reading, person = depth[at], people[at] != 0
+        if reading == 0:
+            continue  # a hole says nothing either way
+        if settling and layers[at, FAR] == 0 and not person:
+            layers[at, FAR] = reading
+        far, variance, samples = layers[at, FAR], layers[at, VARIANCE], layers[at, SAMPLES]
+        least = MARGIN_M + MARGIN_PER_M2 * reading * reading
+        margin = max(least, SIGMAS * np.sqrt(variance))
+        if samples < 8:
+            margin = max(margin, least * (3 - 0.25 * samples))  # the noise is not known yet
+        gap, faint = far - reading, False
+        if person:
+            layers[at, RECENT] += recent * (min(max(gap, -margin), margin) - layers[at, RECENT])
+            faint = gap > least and layers[at, RECENT] > max(least, 0.55 * margin)
+        else:
+            layers[at, RECENT] = min(gap, margin)
+        if far > 0 and gap <= margin and not faint:
+            weight = layers[at, NEAR_WEIGHT] * (1 - absorb)
+            layers[at, NEAR_WEIGHT] = (
+                weight if weight > 1e-6 else 0.0
+            )  # tinier numbers are slow to compute with
+            if gap < -margin:
+                layers[at, BEYOND_S] += min(dt, 0.6 * REVEAL_S)
+                if layers[at, BEYOND_S] >= REVEAL_S:
+                    layers[at, FAR], layers[at, VARIANCE], layers[at, SAMPLES], layers[at, BEYOND_S] = (
+                        reading,
+                        0,
+                        1,
+                        0,
+                    )
                 continue
-            pixel[BEYOND_S] = 0
-            familiar = abs(reading - pixel[NEAR]) <= max(margin, 1.5 * least)
-            foreground[row, column] = not (familiar and pixel[NEAR_WEIGHT] >= ESTABLISHED)
-            if people[row, column]:
-                continue
-            if familiar:
-                pixel[NEAR] += 0.1 * (reading - pixel[NEAR])
-                pixel[NEAR_WEIGHT] += absorb * (1 - pixel[NEAR_WEIGHT])
-                if pixel[NEAR_WEIGHT] > PERMANENT:
-                    pixel[FAR], pixel[SAMPLES], pixel[NEAR_WEIGHT] = pixel[NEAR], 8, 0
-            else:
-                pixel[NEAR_WEIGHT] -= absorb
-                if pixel[NEAR_WEIGHT] <= 0:
-                    pixel[NEAR], pixel[NEAR_WEIGHT] = reading, absorb
+            layers[at, BEYOND_S] = 0
+            if not person:
+                rate = drift if samples * drift > 1 else max(1 / (samples + 1), drift)
+                layers[at, FAR], layers[at, SAMPLES] = far - rate * gap, min(samples + 1, 1000)
+                layers[at, VARIANCE] = variance + rate * (min(gap * gap + 1e-9, 4 * least * least) - variance)
+            continue
+        layers[at, BEYOND_S] = 0
+        near, weight = layers[at, NEAR], layers[at, NEAR_WEIGHT]
+        familiar = abs(reading - near) <= max(margin, 1.5 * least)
+        foreground[at] = not (familiar and weight >= ESTABLISHED)
+        if person:
+            continue
+        if not familiar:
+            layers[at, NEAR], layers[at, NEAR_WEIGHT] = (
+                (near, weight - absorb) if weight > absorb else (reading, absorb)
+            )
+        elif weight > PERMANENT:
+            layers[at, FAR], layers[at, SAMPLES], layers[at, NEAR_WEIGHT] = near, 8, 0
+        else:
+            layers[at, NEAR], layers[at, NEAR_WEIGHT] = (
+                near + 0.1 * (reading - near),
+                weight + absorb * (1 - weight),
+            )

@@ -13,8 +13,8 @@ from agent.frame import Intrinsics
 from agent.pose import Pose
 
 SAMPLES = 5000
-MAX_PLANES = 10
-MIN_SHARE = 0.012  # of the readings; a smaller patch gives no trustworthy tilt
+MAX_PLANES = 16
+MIN_SHARE = 0.008  # of the readings; a smaller patch gives no trustworthy tilt
 MIN_AREA_M2 = 0.5  # more than a seat or a shelf
 NORMAL_AGREEMENT = np.cos(np.radians(28))  # local normals are noisy, but tell a floor from a wall
 BENEATH_M = 0.15  # lower than this under a plane is not noise
@@ -52,7 +52,7 @@ def find_walls(depth: np.ndarray, lens: Intrinsics, pose: Pose) -> np.ndarray:
     walls = []
     for plane in planes:
         normal, heights = pose.rotation @ plane.up, points[plane.inliers] @ pose.up + pose.height_m
-        if abs(normal[2]) < 0.2 and np.percentile(heights, 90) > FURNITURE_M:
+        if abs(normal[2]) < 0.2 and np.percentile(heights, 97) > FURNITURE_M:
             middle = pose.rotation @ points[plane.inliers].mean(axis=0) + pose.origin
             facing = normal[:2] / np.linalg.norm(normal[:2])
             walls.append((*facing, -facing @ middle[:2]))

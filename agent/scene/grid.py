@@ -39,20 +39,28 @@ class DepthGrid:
 def _reduce(raw: np.ndarray, step: int, scale: float, out: np.ndarray) -> None:
     """Averages those of four samples that lie on the nearest surface, so that edges stay sharp."""
     first, gap = step // 4, step // 2
+    shares = scale / np.maximum(np.arange(5), 1)
     for row in range(out.shape[0]):
-        upper, lower = raw[row * step + first], raw[row * step + first + gap]
+        y = row * step + first
         for column in range(out.shape[1]):
-            at = column * step + first
-            samples = (upper[at], upper[at + gap], lower[at], lower[at + gap])
-            nearest = 1 << 20
-            for sample in samples:
-                nearest = min(
-                    nearest, (int(np.int64(sample)) - 1 & 0xFFFFF) + 1
-                )  # a hole wraps round to far away
-            total, count = 0, 0
-            for sample in samples:
-                same = (sample > 0) & (sample <= nearest + (nearest >> 4))
-                total += int(np.int64(sample)) * same
-                count += same
-            metres = total * scale / max(count, 1)
+            x = column * step + first
+            a, b, c, d = (
+                np.int32(raw[y, x]),
+                np.int32(raw[y, x + gap]),
+                np.int32(raw[y + gap, x]),
+                np.int32(raw[y + gap, x + gap]),
+            )
+            nearest = (
+                min((a - 1) & 0xFFFF, (b - 1) & 0xFFFF, (c - 1) & 0xFFFF, (d - 1) & 0xFFFF) + 1
+            )  # a hole wraps round
+            limit = nearest + (nearest >> 4)
+            on_a, on_b, on_c, on_d = (
+                (a > 0) & (a <= limit),
+                (b > 0) & (b <= limit),
+                (c > 0) & (c <= limit),
+                (d > 0) & (d <= limit),
+            )
+            metres = (a * on_a + b * on_b + c * on_c + d * on_d) * shares[
+                int(on_a) + int(on_b) + int(on_c) + int(on_d)
+            ]
             out[row, column] = metres if metres < MAX_DEPTH_M else 0.0

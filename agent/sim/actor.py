@@ -48,8 +48,10 @@ class Actor:
 
     def at(self, t: float) -> tuple[np.ndarray, Posture] | None:
         """Capsules and true posture, or None while the actor is away."""
+        if t < self.keys[0].t or (t >= self.last.t and not self.last.present):
+            return None
         index = bisect.bisect_right(self.keys, t, key=lambda key: key.t)
-        if index == 0 or not self.keys[index - 1].present:
+        if not self.keys[index - 1].present:
             return None
         a, b = self.keys[index - 1], self.keys[min(index, len(self.keys) - 1)]
         share = (t - a.t) / (b.t - a.t) if b.t > a.t else 0.0

@@ -23,8 +23,28 @@ def draw_boxes(
         cos, sin = np.cos(box[6]), np.sin(box[6])
         dx, dy = origin[0] - box[0], origin[1] - box[1]
         start = (dx * cos + dy * sin, dy * cos - dx * sin, origin[2] - box[2])
-        radius = np.sqrt(box[3] ** 2 + box[4] ** 2 + box[5] ** 2)
-        top, bottom, left, right = _bounds(box[:3], radius, pinhole, rotation, origin, depth.shape)
+        top, bottom, left, right = depth.shape[0], 0, depth.shape[1], 0
+        for corner in range(8):
+            ahead, aside, up = (
+                box[3] * (corner % 2 * 2 - 1),
+                box[4] * (corner // 2 % 2 * 2 - 1),
+                box[5] * (corner // 4 * 2 - 1),
+            )
+            point = np.array(
+                [box[0] + ahead * cos - aside * sin, box[1] + ahead * sin + aside * cos, box[2] + up]
+            )
+            behind = ((point - origin) * rotation[:, 2]).sum() < NEAR_M
+            own = (
+                (0, depth.shape[0], 0, depth.shape[1])
+                if behind
+                else _bounds(point, 0.0, pinhole, rotation, origin, depth.shape)
+            )
+            top, bottom, left, right = (
+                min(top, own[0]),
+                max(bottom, own[1]),
+                min(left, own[2]),
+                max(right, own[3]),
+            )
         for row in range(top, bottom):
             for column in range(left, right):
                 x, y = rays[row, column, 0], rays[row, column, 1]

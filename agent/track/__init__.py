@@ -70,7 +70,10 @@ class Tracker:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._config.ignore, body.x, body.y):
             beside = any(
-                k.person and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M for k in self.tracks
+                k.person
+                and k.contact is Contact.SEEN
+                and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M
+                for k in self.tracks
             )
             self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agent.body import Body, Contact, Detections, FaceSighting, Voxels
+from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting, Voxels
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
 from agent.track.motion import BOX_ACCELERATION
@@ -44,6 +44,7 @@ class DepthTrack(Track):
         self._doors = doors
         self._proof = Proof(body, left_behind)
         self._usual_top = body.top  # over the last few seconds
+        self._upright_top = USUAL_STATURE_M  # when last on the move
         self._sinking = 0.0  # m/s downwards, smoothed
         self._speed_when_seen = 0.0
 
@@ -83,15 +84,12 @@ class DepthTrack(Track):
         speed = max(motion.speed, self._speed_when_seen - 0.3 * dt)  # half hidden, a body seems to slow down
         self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, speed
         if motion.speed > 2 * rates.STILL_M_PER_S and not flat:
+            if body.upright and not body.top_cut and abs(self.height - self._usual_top) < 0.1:
+                self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
-        door = (
-            body.top > 1.85
-            and not body.has_head
-            and body.likeness <= 0.5
-            and motion.speed < rates.STILL_M_PER_S
-        )
         if self.person is not None:
-            self.reliability.update(not door, rates.BEHIND_THING_S if door else rates.CONFIRM_S, dt)
+            wrong = self._proof.was_wrong(body, motion.speed, dt)
+            self.reliability.update(not wrong, rates.DOUBTFUL_S if wrong else rates.CONFIRM_S, dt)
         elif time_constant_s := self._proof.time_constant_s(body, self.mobile, motion.speed):
             self.reliability.update(True, time_constant_s, dt)
         elif self.reliability.value < rates.UNPROVEN:
@@ -117,9 +115,9 @@ class DepthTrack(Track):
         distance, risen = math.dist((body.x, body.y), self.place), body.top - min(self.height, self.body.top)
         if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
             return False
-        if body.has_head or (body.length > 1.05 and body.area_m2 > 0.22 and body.top < 1.15):
+        if body.has_head or body.lying_size:
             return True
-        if self.height < LOW_M and risen > 0.7 and (body.top > 1.9 or body.area_m2 < 0.15):
+        if self._is_low and risen > 0.35 and (body.top > 1.9 or body.area_m2 < 0.12):
             return False
         if self.contact is Contact.SUNK:
             low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
@@ -127,7 +125,9 @@ class DepthTrack(Track):
         if self.contact is Contact.HIDDEN and body.likeness <= 0.5 and distance > 0.4:
             return False
         falling = self._sinking > 0.3 or (
-            self.contact is Contact.SEEN and body.area_m2 > 0.12 and self.body.edge_share < 0.05
+            self.contact is Contact.SEEN
+            and body.area_m2 > 0.12
+            and min(self.body.edge_share, body.edge_share) < 0.05
         )
         return risen > -0.4 or falling or (body.top_cut and (distance < 0.35 or self.body.edge_share < 0.05))
 
@@ -191,16 +191,18 @@ class DepthTrack(Track):
 
     @property
     def _was_at_rest(self) -> bool:
-        """A child who walks out of sight is low too, but was going somewhere."""
-        lying = self.height < LYING_M or (
-            self.height < LOW_M and not (self.body.upright or self.body.top_cut)
-        )
-        return lying or (self.height < SEATED_M and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
+        """A child or someone in a wheelchair who goes out of sight is low too, but no lower than usual."""
+        seated = self.height < min(SEATED_M, 0.85 * self._upright_top) and self.body.likeness > 0.5
+        return self._is_low or (seated and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
+
+    @property
+    def _is_low(self) -> bool:
+        return self.height < max(LYING_M, min(LOW_M, 0.65 * self._upright_top))
 
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
-        low = self.contact is Contact.SUNK or going_down or (self._was_at_rest and self.height < LOW_M)
+        low = self.contact is Contact.SUNK or going_down or self._is_low
         if not found.floor_known or not low:
             return False
         here, head = (

@@ -1,4 +1,4 @@
-"""What shows that a track in depth is a person, and not a thing or a pet.
+"""What shows that a track in depth is a person, and not a thing or a pet; and what shows that it was not.
 
 A person has a head on shoulders, or is tall and moves by themselves, or is a body's length and lies still.
 """
@@ -9,9 +9,11 @@ from agent.track import reliability as rates
 TALLER_THAN_PETS_M = 1.1
 TODDLER_M = 0.75
 LYING_LEVEL_M, RAISED_M = (
-    0.38,
-    0.3,
+    0.42,
+    0.35,
 )  # a dog on its feet is higher than the first, and reaches below the second
+WALKING_M_PER_S = 0.45
+HEADLESS_S = 20.0  # someone who stands in plain view shows a head's shape far more often than this
 
 
 class Proof:
@@ -19,12 +21,15 @@ class Proof:
         self.on_four_legs = False
         self._left_behind = left_behind  # turned up beside someone, as a duvet or a bag does
         self._tallest = body.top * (body.likeness > 0.5)
+        self._had_head = False
+        self._headless_s = 0.0
 
     def time_constant_s(self, body: Body, mobile: bool, speed: float) -> float | None:
         """How fast this body makes the track a person; None if it does not."""
         self._tallest = max(self._tallest, body.top * (body.likeness > 0.5))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
-        self.on_four_legs = low and (self.on_four_legs or (mobile and not (body.upright or body.top_cut)))
+        if mobile and speed > WALKING_M_PER_S and not body.top_cut:
+            self.on_four_legs = low and not body.upright
         put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
         if body.has_head and body.top > TODDLER_M and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
@@ -32,8 +37,20 @@ class Proof:
         alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05)
         if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5:
             return rates.CONFIRM_S
-        if mobile and body.upright and body.top > TODDLER_M and body.length < 0.3 and not self.on_four_legs:
-            return rates.DOUBTFUL_S  # from straight above, a child is little more than a head
+        child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
+        if child and mobile and speed > WALKING_M_PER_S:
+            return rates.DOUBTFUL_S  # from far off or straight above, a child is little more than a head
         lying = body.lying_size and (body.level < LYING_LEVEL_M or body.bottom > RAISED_M)
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if lying and at_rest else None
+
+    def was_wrong(self, body: Body, speed: float, dt: float) -> bool:
+        """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
+        self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
+        standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and body.edge_share < 0.05
+        by_a_door = body.likeness <= 0.5
+        self._headless_s = (
+            self._headless_s + dt * (1 + 9 * by_a_door) if standing_still and not body.has_head else 0.0
+        )
+        trotting = body.top < 0.95 and body.level > 0.38 and not body.upright and speed > WALKING_M_PER_S
+        return self._headless_s > HEADLESS_S or (trotting and not self._had_head and not body.top_cut)

@@ -21,9 +21,7 @@ def test_a_version_1_ledger_opens_whole_and_is_written_back_the_same(tmp_path):
     }
     (tmp_path / "ledger.json").write_text(json.dumps(stored))
     ledger = Store(tmp_path).ledger()
-    assert ledger == Ledger(
-        (Person(3, -0.5, 2.0, None),), {"door": (7, 6)}, True, True
-    )
+    assert ledger == Ledger((Person(3, -0.5, 2.0, None),), {"door": (7, 6)}, True, True)
     Store(tmp_path).save_ledger(ledger)
     assert json.loads((tmp_path / "ledger.json").read_text()) == stored
 

@@ -48,7 +48,8 @@ def test_a_playback_device_streams_until_it_times_out(tmp_path, monkeypatch):
     frames = (Frame(n / 30, depth_picture(n), color_picture(0), calibration) for n in range(400))
     write_sdk_recording(tmp_path / "camera.db3", frames, 30)
     context = load_sdk().context()
-    context.load_device(str(tmp_path / "camera.db3"))
+    playback = context.load_device(str(tmp_path / "camera.db3"))  # the context holds it only weakly
+    assert playback.as_playback().is_real_time()
     monkeypatch.setattr(live, "TIMEOUT_MS", 1000)
     with pytest.raises(CameraError, match="with serial 42"):
         next(iter(RealSenseCamera(CameraSettings(serial="42"), context)))
