@@ -14,7 +14,7 @@ CELL_M = 0.25
 
 def is_slab(top: float, bottom: float, length: float, width: float, crown_share: float) -> bool:
     """Flat, or taller or wider than people and as broad at the top as all the way down."""
-    flat = top > 1.0 and length > 0.52 and width < SLAB_M
+    flat = top > 1.0 and ((length > 0.52 and width < SLAB_M) or (length > 0.35 and width < 0.6 * SLAB_M))
     tall = top > DOOR_M or (top > 1.5 and length > 0.8 and width < 0.35 * length)
     return flat or (tall and crown_share > 0.6 * 0.15 / (top - bottom))
 

@@ -11,7 +11,7 @@ from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
 from agent.track.proof import Proof
 from agent.track.track import Track
-from agent.view import AT_PERSON, BEHIND_PERSON, CLEAR, NO_READING, OUTSIDE, SIGHTS
+from agent.view import AT_PERSON, BEHIND_PERSON, BEHIND_THING, CLEAR, NO_READING, OUTSIDE, SIGHTS
 
 SEATED_M = 1.35
 LYING_M = 0.7
@@ -57,12 +57,14 @@ class DepthTrack(Track):
             return False
         if body.has_head and self.height < LOW_M and self.body.area_m2 < min(SCRAP_M2, body.area_m2):
             return True  # rises where little is left of someone who was down
+        as_before = body.likeness >= 0.5 and body.upright and abs(body.top - self._usual_top) < 0.2
         if linked:  # the track is about to stay behind on the chair that they were pushing
-            return body.has_head and not linked.has_head and linked.top < self.height - 0.4 < body.top
+            taller = body.has_head and linked.top < self.height - 0.4 < body.top
+            return not linked.has_head and (taller or (as_before and linked.top < body.top - 0.5))
         just_lost = (
             self.contact is Contact.HIDDEN and t - self.seen_t < 1.0 and abs(body.top - self.height) < 0.45
         )
-        return (just_lost and body.likeness > 0.5) or (self.covers(body) and body.likeness > 0)
+        return (just_lost and (body.likeness > 0.5 or as_before)) or (self.covers(body) and body.likeness > 0)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         assert found.voxels
@@ -72,7 +74,8 @@ class DepthTrack(Track):
         )
         seen_t = self.seen_t
         flat = body.length > max(0.6, 1.2 * body.top)
-        if not body.top_cut or body.top > before or flat or self._is_down(found, body):
+        seen_down = body.area_m2 > SHARE_AREA_M2 and body.top_cut and (flat or self._is_down(found, body))
+        if not body.top_cut or body.top > before or seen_down:
             particles.weigh_head(body.top, t - self.seen_t)
             self.height = particles.head
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
@@ -122,12 +125,13 @@ class DepthTrack(Track):
         if self.contact is Contact.SUNK:
             low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
             return body.likeness > 0.5 if body.top > 1.15 else distance < low_reach
-        if self.contact is Contact.HIDDEN and body.likeness <= 0.5 and distance > 0.4:
+        unlike = body.likeness < 0.5 or (body.likeness == 0.5 and abs(body.top - self._usual_top) > 0.2)
+        if self.contact is Contact.HIDDEN and unlike and distance > 0.4:
             return False
         falling = self._sinking > 0.3 or (
             self.contact is Contact.SEEN
             and body.area_m2 > 0.12
-            and min(self.body.edge_share, body.edge_share) < 0.05
+            and (self.body.edge_share < 0.05 or (body.edge_share < 0.05 and body.length > 0.8))
         )
         return risen > -0.4 or falling or (body.top_cut and (distance < 0.35 or self.body.edge_share < 0.05))
 
@@ -202,6 +206,9 @@ class DepthTrack(Track):
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
+        if going_down and not self._is_low:  # a door post hides a head just as fast, but hides its place too
+            heights = (self._usual_top - 0.1, self._usual_top - 0.3)
+            going_down = self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
         low = self.contact is Contact.SUNK or going_down or self._is_low
         if not found.floor_known or not low:
             return False

@@ -3,16 +3,18 @@
 A person has a head on shoulders, or is tall and moves by themselves, or is a body's length and lies still.
 """
 
+import math
+
 from agent.body import Body
+from agent.detect.things import DOOR_M
 from agent.track import reliability as rates
 
 TALLER_THAN_PETS_M = 1.1
 TODDLER_M = 0.75
-LYING_LEVEL_M, RAISED_M = (
-    0.42,
-    0.35,
-)  # a dog on its feet is higher than the first, and reaches below the second
+LYING_LEVEL_M = 0.38  # a dog on its feet is higher, on average
+RAISED_M = 0.35  # and reaches below this, as someone on a bed does not
 WALKING_M_PER_S = 0.45
+DOOR_SWING_M = 0.9
 HEADLESS_S = 20.0  # someone who stands in plain view shows a head's shape far more often than this
 
 
@@ -21,6 +23,7 @@ class Proof:
         self.on_four_legs = False
         self._left_behind = left_behind  # turned up beside someone, as a duvet or a bag does
         self._tallest = body.top * (body.likeness > 0.5)
+        self._first_place = body.x, body.y
         self._had_head = False
         self._headless_s = 0.0
 
@@ -28,8 +31,11 @@ class Proof:
         """How fast this body makes the track a person; None if it does not."""
         self._tallest = max(self._tallest, body.top * (body.likeness > 0.5))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
-        if mobile and speed > WALKING_M_PER_S and not body.top_cut:
+        if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
+        door_size = body.top > DOOR_M or (body.top > 1.7 and body.area_m2 > 0.65 and not body.has_head)
+        if door_size and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M:
+            return None
         put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
         if body.has_head and body.top > TODDLER_M and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
@@ -40,7 +46,8 @@ class Proof:
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
         if child and mobile and speed > WALKING_M_PER_S:
             return rates.DOUBTFUL_S  # from far off or straight above, a child is little more than a head
-        lying = body.lying_size and (body.level < LYING_LEVEL_M or body.bottom > RAISED_M)
+        flat = body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
+        lying = body.lying_size and (flat or body.bottom > RAISED_M)
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if lying and at_rest else None
 
@@ -52,5 +59,5 @@ class Proof:
         self._headless_s = (
             self._headless_s + dt * (1 + 9 * by_a_door) if standing_still and not body.has_head else 0.0
         )
-        trotting = body.top < 0.95 and body.level > 0.38 and not body.upright and speed > WALKING_M_PER_S
+        trotting = body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
         return self._headless_s > HEADLESS_S or (trotting and not self._had_head and not body.top_cut)
