@@ -69,10 +69,19 @@ def main() -> int:
         list(map(Pipeline(config).step, Film(world, 4, (212, 120), color=False)))
         for world in (scenarios.fall(0), an_hour_of_pottering())
     )
-    for name, states, hub_first in (("hub first", fall, True), ("room first", fall, False), ("an hour", hour, True)):
+    for name, states, hub_first in (
+        ("hub first", fall, True),
+        ("room first", fall, False),
+        ("an hour", hour, True),
+    ):
         report = seen_by_hub(probe, config, states, hub_first)
-        shown = [report["entities"][entity]["state"] for entity in ("sensor.bedroom_count", "binary_sensor.bedroom_fall")]
-        print(f"{name}: {report['devices']}, count and fall {shown}, {report['state_writes']} writes, warnings {report['warnings']}")
+        shown = [
+            report["entities"][entity]["state"]
+            for entity in ("sensor.bedroom_count", "binary_sensor.bedroom_fall")
+        ]
+        print(
+            f"{name}: {report['devices']}, count and fall {shown}, {report['state_writes']} writes, warnings {report['warnings']}"
+        )
         passed &= shown == ["1", "on" if states[-1].fall else "off"] and report["devices"] == ["bedroom"]
         passed &= report["state_writes"] < MAX_WRITES and not report["warnings"]
     return int(not passed)

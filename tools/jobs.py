@@ -31,7 +31,9 @@ def plain(**figures: float) -> Tally:
 
 def recorded(path: Path, every: int = 1, color: bool = True, lead_in: bool = True) -> Tally:
     truth = read_truth(path)
-    return score(run(open_recording(path), None, every, color, 0 if lead_in else truth["clip_frames"][0]), truth)
+    return score(
+        run(open_recording(path), None, every, color, 0 if lead_in else truth["clip_frames"][0]), truth
+    )
 
 
 def held(path: Path, hours: float) -> Tally:
@@ -40,18 +42,24 @@ def held(path: Path, hours: float) -> Tally:
     for frame in frames:
         pipeline.step(frame)
     seconds = range(1, round(3600 * hours))
-    counts = [pipeline.step(replace(frames[-1 - second % 6], t=frames[-1].t + second)).count for second in seconds]
+    counts = [
+        pipeline.step(replace(frames[-1 - second % 6], t=frames[-1].t + second)).count for second in seconds
+    ]
     return plain(frames=len(counts), frames_not_1=sum(count != 1 for count in counts))
 
 
-def simulated(scenario: Callable[[int], World], seed: int, fps: float = 8, size: tuple[int, int] = (424, 240)) -> Tally:
+def simulated(
+    scenario: Callable[[int], World], seed: int, fps: float = 8, size: tuple[int, int] = (424, 240)
+) -> Tally:
     film = Film(scenario(seed), fps, size)
     return score(run(film), film.truth())
 
 
 def door_traffic(seed: int) -> Tally:
     world, *truth = scenarios.door_traffic(seed, 60)
-    *_, (_, _, last) = run(Film(world, 8, color=False), Config(lines=(Line(name="door", points=scenarios.DOOR_LINE),)))
+    *_, (_, _, last) = run(
+        Film(world, 8, color=False), Config(lines=(Line(name="door", points=scenarios.DOOR_LINE),))
+    )
     errors = [abs(counted - true) for counted, true in zip(last.lines["door"], truth, strict=True)]
     return plain(crossings_in=truth[0], crossings_out=truth[1], error_in=errors[0], error_out=errors[1])
 
@@ -73,7 +81,12 @@ def overview(path: Path) -> Tally:
     states = [state for *_, state in run(open_recording(path))]
     faces = {p.id for state in states for p in state.people if p.face and p.face.pan is not None}
     seated = sum(any(person.posture == "sitting" for person in state.people) for state in states)
-    return plain(records=len(states), people=states[-1].seen, people_with_a_face=len(faces), frames_with_a_sitter=seated)
+    return plain(
+        records=len(states),
+        people=states[-1].seen,
+        people_with_a_face=len(faces),
+        frames_with_a_sitter=seated,
+    )
 
 
 def of_model(kind: str, data: Path) -> Tally:
@@ -81,7 +94,11 @@ def of_model(kind: str, data: Path) -> Tally:
     *faces, crops = ([e for e in read_examples(data / name) if not e.training] for name in LABELLED_SETS)
     if kind == "face_cascade":
         scenes = [crop for crop in crops if not is_person(crop)]
-        return plain(**report.cascade_figures(ModelSettings(), [examples[::10] for examples in faces], scenes))
+        return plain(
+            **report.cascade_figures(ModelSettings(), [examples[::10] for examples in faces], scenes)
+        )
     if kind == "face_attributes":
-        return plain(**report.attribute_figures(ModelSettings(), [face for examples in faces for face in examples]))
+        return plain(
+            **report.attribute_figures(ModelSettings(), [face for examples in faces for face in examples])
+        )
     return plain(**report.person_figures(ModelSettings(), crops))

@@ -40,14 +40,19 @@ def real_rows(data: Path, full: bool) -> Rows:
         "urfall, every second frame": [partial(jobs.recorded, clip, every=2) for clip in clips],
         "urfall, no colour": [partial(jobs.recorded, clip, color=False) for clip in clips],
         "urfall, no lead-in": [partial(jobs.recorded, clip, lead_in=False) for clip in clips],
-        "urfall, last pose held": [partial(jobs.held, frames / "urfall" / clip, 8 if full else 0.5) for clip in LAST_POSES],
+        "urfall, last pose held": [
+            partial(jobs.held, frames / "urfall" / clip, 8 if full else 0.5) for clip in LAST_POSES
+        ],
         "queue": [partial(jobs.recorded, rooms / "queue"), partial(jobs.overview, rooms / "queue")],
         "queue as .db3": [partial(jobs.through_sdk, rooms / "queue", 4)],
         "seated": [partial(jobs.overview, rooms / "seated")],
         "empty office": [partial(jobs.recorded, rooms / "empty-office")],
         "overhead": [partial(jobs.recorded, rooms / "overhead")],
         "D435 bag": [partial(jobs.overview, data / "bags/d435-one-frame.bag")],
-        **{f"model {kind}": [partial(jobs.of_model, kind, data)] for kind in ("face_cascade", "face_attributes", "person")},
+        **{
+            f"model {kind}": [partial(jobs.of_model, kind, data)]
+            for kind in ("face_cascade", "face_attributes", "person")
+        },
     }
 
 
@@ -59,7 +64,9 @@ def simulated_rows(full: bool) -> Rows:
     return {
         "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(3, 5)],
         "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(4, 25)],
-        "simulated returns, dark": [partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(2, 20)],
+        "simulated returns, dark": [
+            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(2, 20)
+        ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
         "simulated home life": [partial(jobs.simulated, home, seed, 4, (212, 120)) for seed in seeds(2, 24)],
     }
@@ -76,13 +83,21 @@ def shortfalls(measured: dict[str, float], limits: dict[str, list[float]]) -> li
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of real recordings")
-    parser.add_argument("--full", action="store_true", help="the long simulations, of which the floors are for a short cut")
-    parser.add_argument("--only", default="", help="score only the rows whose names hold one of these, parted by |")
+    parser.add_argument(
+        "--full", action="store_true", help="the long simulations, of which the floors are for a short cut"
+    )
+    parser.add_argument(
+        "--only", default="", help="score only the rows whose names hold one of these, parted by |"
+    )
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     floors = json.loads(Path(__file__).with_name("floors.json").read_text())
     rows = (real_rows(options.data, options.full) if options.data else {}) | simulated_rows(options.full)
-    rows = {name: row for name, row in rows.items() if row and any(part in name for part in options.only.split("|"))}
+    rows = {
+        name: row
+        for name, row in rows.items()
+        if row and any(part in name for part in options.only.split("|"))
+    }
     failed = False
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(0,)) as pool:
         for name, row in {name: [pool.submit(job) for job in row] for name, row in rows.items()}.items():
@@ -93,7 +108,12 @@ def main() -> int:
             limits = {} if options.full and name.startswith("simulated") else floors.get(name, {})
             problems = shortfalls(measured, limits)
             shown = ", ".join(f"{key} {value:g}" for key, value in measured.items())
-            print(f"{'FAIL' if problems else 'ok' if limits else '':<4} {name}: {shown}", *problems, sep="\n     ", flush=True)
+            print(
+                f"{'FAIL' if problems else 'ok' if limits else '':<4} {name}: {shown}",
+                *problems,
+                sep="\n     ",
+                flush=True,
+            )
             failed |= bool(problems)
     return int(failed)
 

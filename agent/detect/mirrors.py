@@ -36,7 +36,8 @@ class Mirrors:
                 np.hypot(*(original - place)) < TWIN_M + body.length / 4
                 and (body.top > bodies[index].top - TWIN_TOP_M)
                 and (bodies[index].top_cut or body.top < bodies[index].top + TWIN_TOP_M)
-                for body, place in zip(bodies, places, strict=True)
+                for body, place, before in zip(bodies, places, before_wall[:, wall], strict=True)
+                if before > 0
             )
             self._twin_s[wall, cell - 1 : cell + 2] += dt * twin
             if twin or self._twin_s[wall, cell] > PROVEN_S:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting, Voxels
+from agent.detect.things import DOOR_M
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
 from agent.track.motion import BOX_ACCELERATION
@@ -22,6 +23,7 @@ DOOR_REACH_M = 0.6
 FAINT_M = 0.04
 SCRAP_M2 = 0.14
 LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
+SHADOW_M = 2.0  # how wrong the guess can be about someone behind another person
 SHARE_RADIUS_M = 0.35
 SHARE_AREA_M2 = 0.08
 RING = np.array([(0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15)])
@@ -47,24 +49,31 @@ class DepthTrack(Track):
         self._upright_top = USUAL_STATURE_M  # when last on the move
         self._sinking = 0.0  # m/s downwards, smoothed
         self._speed_when_seen = 0.0
+        self._behind_someone = False
 
     def covers(self, body: Body) -> bool:
         sprawled = body.top < 1.0 and body.length > 0.6 * body.top
         return sprawled and math.dist((body.x, body.y), self.place) < LIMB_M
 
     def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
-        if math.dist((body.x, body.y), self.place) > LIMB_M or not self.may_take(body, t):
+        reach = SHADOW_M if self._behind_someone and body.edge_share < 0.05 else LIMB_M
+        if math.dist((body.x, body.y), self.place) > reach or not self.may_take(body, t):
             return False
         if body.has_head and self.height < LOW_M and self.body.area_m2 < min(SCRAP_M2, body.area_m2):
             return True  # rises where little is left of someone who was down
-        as_before = body.likeness >= 0.5 and body.upright and abs(body.top - self._usual_top) < 0.2
+        as_before = body.likeness >= 0.5 and body.upright and self._is_as_tall(body)
         if linked:  # the track is about to stay behind on the chair that they were pushing
             taller = body.has_head and linked.top < self.height - 0.4 < body.top
             return not linked.has_head and (taller or (as_before and linked.top < body.top - 0.5))
+        if self._behind_someone and self.contact is Contact.HIDDEN and as_before:
+            return True  # steps out of a shadow, from another part of it than was guessed
         just_lost = (
             self.contact is Contact.HIDDEN and t - self.seen_t < 1.0 and abs(body.top - self.height) < 0.45
         )
         return (just_lost and (body.likeness > 0.5 or as_before)) or (self.covers(body) and body.likeness > 0)
+
+    def _is_as_tall(self, body: Body) -> bool:
+        return abs(body.top - max(self._usual_top, self.height)) < 0.2
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         assert found.voxels
@@ -72,7 +81,7 @@ class DepthTrack(Track):
         particles.follow(
             motion.x, motion.y, dt, found.voxels, np.flatnonzero(found.voxels.owners == index), body
         )
-        seen_t = self.seen_t
+        seen_t, self._behind_someone = self.seen_t, False
         flat = body.length > max(0.6, 1.2 * body.top)
         seen_down = body.area_m2 > SHARE_AREA_M2 and body.top_cut and (flat or self._is_down(found, body))
         if not body.top_cut or body.top > before or seen_down:
@@ -118,6 +127,8 @@ class DepthTrack(Track):
         distance, risen = math.dist((body.x, body.y), self.place), body.top - min(self.height, self.body.top)
         if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
             return False
+        if self.contact is not Contact.SEEN and body.top > max(DOOR_M, self._upright_top + 0.2):
+            return False
         if body.has_head or body.lying_size:
             return True
         if self._is_low and risen > 0.35 and (body.top > 1.9 or body.area_m2 < 0.12):
@@ -125,7 +136,7 @@ class DepthTrack(Track):
         if self.contact is Contact.SUNK:
             low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
             return body.likeness > 0.5 if body.top > 1.15 else distance < low_reach
-        unlike = body.likeness < 0.5 or (body.likeness == 0.5 and abs(body.top - self._usual_top) > 0.2)
+        unlike = body.likeness < 0.5 or (body.likeness == 0.5 and not self._is_as_tall(body))
         if self.contact is Contact.HIDDEN and unlike and distance > 0.4:
             return False
         falling = self._sinking > 0.3 or (
@@ -171,7 +182,9 @@ class DepthTrack(Track):
             heights = (self.height - 0.15, 0.7 * self.height)
             hidden = particles.hide(motion.x, motion.y, dt, found, heights)
             motion.coast(particles.x, particles.y, dt)
-            self.reliability.update(False, self._patience_s(found, heights, hidden), dt)
+            patience_s = self._patience_s(found, heights, hidden)
+            self._behind_someone = patience_s == rates.BEHIND_PERSON_S
+            self.reliability.update(False, patience_s, dt)
 
     def _claim(self, voxels: Voxels, seen: list[Track]) -> np.ndarray:
         """The voxel columns that show this person inside someone else's body; none if they do not."""
@@ -208,7 +221,9 @@ class DepthTrack(Track):
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
         if going_down and not self._is_low:  # a door post hides a head just as fast, but hides its place too
             heights = (self._usual_top - 0.1, self._usual_top - 0.3)
-            going_down = self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
+            going_down = (
+                self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
+            )
         low = self.contact is Contact.SUNK or going_down or self._is_low
         if not found.floor_known or not low:
             return False

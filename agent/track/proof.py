@@ -24,7 +24,7 @@ class Proof:
         self._left_behind = left_behind  # turned up beside someone, as a duvet or a bag does
         self._tallest = body.top * (body.likeness > 0.5)
         self._first_place = body.x, body.y
-        self._had_head = False
+        self._like_a_door = self._had_head = False
         self._headless_s = 0.0
 
     def time_constant_s(self, body: Body, mobile: bool, speed: float) -> float | None:
@@ -34,7 +34,10 @@ class Proof:
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
         door_size = body.top > DOOR_M or (body.top > 1.7 and body.area_m2 > 0.65 and not body.has_head)
-        if door_size and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M:
+        self._like_a_door = door_size or (self._like_a_door and not body.has_head)
+        if self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M:
+            return None
+        if body.length > 1.5 and body.top > 1.15 and not mobile:  # a curtain, say, that touches a sleeper
             return None
         put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
         if body.has_head and body.top > TODDLER_M and not (self.on_four_legs or put_down):
@@ -47,7 +50,8 @@ class Proof:
         if child and mobile and speed > WALKING_M_PER_S:
             return rates.DOUBTFUL_S  # from far off or straight above, a child is little more than a head
         flat = body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
-        lying = body.lying_size and (flat or body.bottom > RAISED_M)
+        sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3  # on a mattress
+        lying = (body.lying_size and flat) or (RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in))
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if lying and at_rest else None
 
@@ -59,5 +63,7 @@ class Proof:
         self._headless_s = (
             self._headless_s + dt * (1 + 9 * by_a_door) if standing_still and not body.has_head else 0.0
         )
-        trotting = body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
+        trotting = (
+            body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
+        )
         return self._headless_s > HEADLESS_S or (trotting and not self._had_head and not body.top_cut)

@@ -23,7 +23,10 @@ SMALL = (212, 120)
 
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
 @pytest.mark.parametrize("episode", DAILY + FALLS, ids=lambda episode: episode.__name__)
-def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount):
+def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount, request):
+    if (episode, mount) == (Home.fall_out_of_bed, "shelf"):
+        reason = "from so low, both the sleeper and the floor beside the bed are hidden"
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     life = Film(Home(len(episode.__name__), mount, pace=0.1).play(episode), 4, SMALL, color=False)
     states = list(run(life))
     result = figures(score(states, life.truth()))

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import cv2
 import numpy as np
@@ -53,8 +55,10 @@ def test_a_group_in_one_blob_is_split_into_people():
     np.testing.assert_allclose(sorted(boxes[:, 0] + boxes[:, 2] / 2), [50, 68, 86], atol=4)
 
 
-def test_a_camera_that_does_not_answer_is_named_without_its_password(capfd):
-    assert main(["replay", f"rtsp://me:secret@127.0.0.1:{free_port()}/stream"]) == 2
-    (line,) = capfd.readouterr().err.splitlines()
+def test_a_camera_that_does_not_answer_is_named_without_its_password():
+    address = f"rtsp://me:secret@127.0.0.1:{free_port()}/stream"
+    done = subprocess.run([sys.executable, "-m", "agent", "replay", address], capture_output=True, text=True)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2
     assert "cannot open the camera rtsp://127.0.0.1" in line
     assert "secret" not in line

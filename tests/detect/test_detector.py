@@ -21,7 +21,9 @@ def standing(number, place, stature=1.75):
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
 def test_people_shoulder_to_shoulder_are_split_by_their_heads(mount):
     y = 0.0 if mount == "ceiling" else 3.0
-    people = [standing(n, (0.48 * (n - 1), y), stature) for n, stature in enumerate((1.7, 1.82, 1.66))]
+    people = [standing(n, (0.48 * (n - 1), y + 0.5), stature) for n, stature in enumerate((1.7, 1.82, 1.66))]
+    for person in people:  # in line abreast, so they are never seen apart
+        person.walk((person.last.x, y - 0.4)).wait(1)
     found = watch(film(room_of(2, mount), *people))[-1].people
     assert sorted(person.x for person in found) == pytest.approx([-0.48, 0, 0.48], abs=0.1)
 

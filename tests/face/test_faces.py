@@ -46,8 +46,10 @@ def test_a_head_is_searched_now_and_then_and_only_near_itself(monkeypatch):
     regions, search = [], FaceFinder.in_region
     monkeypatch.setattr(FaceFinder, "in_region", lambda *a: regions.append(a[2]) or search(*a))
     watch(facing_the_camera(fps=30))
-    assert 3 < len(regions) < 10
-    assert max(region[2] for region in regions) < 100
+    on_the_person = [region for region in regions if abs(region[0] + region[2] / 2 - 424) < 40]
+    assert 3 < len(on_the_person) < 10
+    assert max(region[2] for region in on_the_person) < 100
+    assert len(regions) < 25  # the rest are shapes in the room that might be someone's head
 
 
 def test_a_face_on_a_poster_makes_no_person():
