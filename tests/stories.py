@@ -1,5 +1,7 @@
 """Stages simulated scenes and runs them through the whole pipeline."""
 
+import json
+
 import numpy as np
 
 from agent import Pipeline
@@ -25,7 +27,9 @@ def film(room, *actors, after_s=1.0, fps=10, color=False, **world):
 
 def watch(frames, config=None):
     pipeline = Pipeline(config)
-    return [pipeline.step(frame) for frame in frames]
+    states = [pipeline.step(frame) for frame in frames]
+    json.dumps([state.to_dict() for state in states], allow_nan=False)  # raises if one could not be published
+    return states
 
 
 def events(states, *kinds):

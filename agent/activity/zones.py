@@ -72,7 +72,7 @@ class Zones:
         if not where.between_ends.get(name):
             return []
         ins, outs = self.totals[name]
-        self.totals[name] = ins + on_left, outs + (not on_left)
+        self.totals[name] = (ins + 1, outs) if on_left else (ins, outs + 1)
         return [Event.of("line_cross", person, line=name, direction="in" if on_left else "out")]
 
     def _watch_bed(self, where: Whereabouts, person: Person, x: float, y: float, t: float) -> list[Event]:

@@ -15,7 +15,7 @@ from agent.sim.room import Mount, Room, random_room
 from agent.sim.world import World
 
 DEMO_S = 40.0
-DOOR_LINE = ((0.0, -1.0), (0.0, 1.0))
+DOOR_LINE = ((0.0, -1.0), (0.0, 4.0))  # reaches the lanes both under a ceiling camera and ahead of a wall one
 
 
 def visitor(number: int, room: Room, rng: np.random.Generator, t: float = 1.5) -> Actor:

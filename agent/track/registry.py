@@ -29,6 +29,7 @@ SAME_COST, MAYBE_COST = 2.2, 5.0
 MIN_COMPATIBILITY = 0.6  # of all the coefficients, the share that one person must hold
 ALIKE, DISTINCT = 0.22, 1.6  # a colour distance, and a ratio of two
 MAX_RESIDUAL = 0.45
+MAX_METRIC_RESIDUAL = 0.33  # with depth the parts are in place, and a true match is rebuilt more closely
 MET_M, MET_WITHIN_S = 1.2, 8.0  # only people who have just passed each other can have been swapped
 SWAP_EVIDENCE = 9.0
 AT_EDGE = 0.15
@@ -211,7 +212,8 @@ class Registry:
         )
         shares = np.array([np.abs(own).sum() for own in coefficients])
         best = int(shares.argmax())
-        compatible = shares[best] > MIN_COMPATIBILITY * shares.sum() and residuals[best] < MAX_RESIDUAL
+        limit = MAX_RESIDUAL if math.isnan(newcomer.stature) else MAX_METRIC_RESIDUAL
+        compatible = shares[best] > MIN_COMPATIBILITY * shares.sum() and residuals[best] < limit
         known, cost = likely[best]
         return (
             known if compatible and cost < SAME_COST and _is_distinct(newcomer, known, tracks) else None
