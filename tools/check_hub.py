@@ -79,9 +79,8 @@ def main() -> int:
             report["entities"][entity]["state"]
             for entity in ("sensor.bedroom_count", "binary_sensor.bedroom_fall")
         ]
-        print(
-            f"{name}: {report['devices']}, count and fall {shown}, {report['state_writes']} writes, warnings {report['warnings']}"
-        )
+        print(f"{name}: {report['devices']}, count and fall {shown}", end=", ")
+        print(f"{report['state_writes']} writes, warnings {report['warnings']}")
         passed &= shown == ["1", "on" if states[-1].fall else "off"] and report["devices"] == ["bedroom"]
         passed &= report["state_writes"] < MAX_WRITES and not report["warnings"]
     return int(not passed)

@@ -33,7 +33,8 @@ def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount, r
     result = figures(score(states, life.truth()))
     assert (result["falls_noticed"], result["false_alarms"]) == (result["falls"], 0)
     assert result["count_frames"] - result["count_right"] < 4 * 8  # doorways are slow to let go of someone
-    assert json.loads(json.dumps([state.to_dict() for *_, state in states], allow_nan=False))[-1]["count"] == 0
+    records = json.loads(json.dumps([state.to_dict() for *_, state in states], allow_nan=False))
+    assert records[-1]["count"] == 0
 
 
 def test_a_sleeper_under_a_blanket_is_counted_all_night_and_not_after():
