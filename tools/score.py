@@ -19,7 +19,7 @@ from tools import jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
 
-FIRST_SEED = 1000  # nothing was tuned on seeds from here up
+FIRST_SEED = 2000  # nothing was tuned on seeds from here up
 DARK = 0.02
 LAST_POSES = ("adl-08", "adl-37", "fall-11")  # seated, in bed and on the floor
 Rows = dict[str, list[Callable[[], Tally]]]
