@@ -104,7 +104,7 @@ def on_given_boxes(path: Path) -> dict[str, Tally]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of real recordings")
-    parser.add_argument("--scenes", type=int, default=6, help="simulated scenes in each light")
+    parser.add_argument("--scenes", type=int, default=2, help="simulated scenes in each light")
     options = parser.parse_args()
     sets: dict[str, list[Callable[[], dict[str, Tally]]]] = {
         f"Simulated, {name}": [partial(simulated, 100 + seed, light) for seed in range(options.scenes)]

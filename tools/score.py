@@ -62,10 +62,10 @@ def simulated_rows(full: bool) -> Rows:
 
     home = life if full else partial(life, seconds=None, pace=0.3)
     return {
-        "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(3, 5)],
-        "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(4, 25)],
+        "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(2, 5)],
+        "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(2, 25)],
         "simulated returns, dark": [
-            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(2, 20)
+            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(1, 20)
         ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
         "simulated home life": [partial(jobs.simulated, home, seed, 4, (212, 120)) for seed in seeds(2, 24)],
