@@ -9,6 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.frame import Intrinsics
+from agent.kernel import kernel
+
+Pinhole = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +47,12 @@ class Pose:
 
     def project(self, xyz: np.ndarray, lens: Intrinsics) -> np.ndarray:
         """Column, row and depth of room points. Those behind the camera get a depth of 1 cm."""
-        seen = (xyz - self.origin) @ self.rotation
-        depth = np.maximum(seen[..., 2], 0.01)
-        column, row = lens.fx * seen[..., 0] / depth + lens.cx, lens.fy * seen[..., 1] / depth + lens.cy
-        return np.stack([column, row, depth], axis=-1)
+        points = np.ascontiguousarray(xyz, np.float64).reshape(-1, 3)
+        return _project(points, self.rotation, self.origin, lens.pinhole).reshape(xyz.shape)
 
     def back_project(self, depth: np.ndarray, lens: Intrinsics) -> np.ndarray:
         """The room point of each pixel of a depth picture in metres."""
-        return (lens.rays() * depth[..., None]) @ self.rotation.T + self.origin
+        return _back_project(depth, self.rotation, self.origin, lens.pinhole)
 
     @property
     def up(self) -> np.ndarray:
@@ -75,3 +76,30 @@ class Pose:
 def _about_z(angle: float) -> np.ndarray:
     cos, sin = math.cos(angle), math.sin(angle)
     return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
+
+
+@kernel
+def _project(xyz: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole) -> np.ndarray:
+    fx, fy, cx, cy = pinhole
+    pixels = np.empty((len(xyz), 3))
+    for at in range(len(xyz)):
+        x = y = z = 0.0
+        for axis in range(3):
+            offset = xyz[at, axis] - origin[axis]
+            x, y, z = x + rotation[axis, 0] * offset, y + rotation[axis, 1] * offset, z + rotation[axis, 2] * offset
+        z = max(z, 0.01)
+        pixels[at, 0], pixels[at, 1], pixels[at, 2] = fx * x / z + cx, fy * y / z + cy, z
+    return pixels
+
+
+@kernel
+def _back_project(depth: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole) -> np.ndarray:
+    fx, fy, cx, cy = pinhole
+    xyz = np.empty((depth.shape[0], depth.shape[1], 3))
+    for row in range(depth.shape[0]):
+        for column in range(depth.shape[1]):
+            x, y = (column - cx) / fx, (row - cy) / fy
+            for axis in range(3):
+                ray = rotation[axis, 0] * x + rotation[axis, 1] * y + rotation[axis, 2]
+                xyz[row, column, axis] = depth[row, column] * ray + origin[axis]
+    return xyz

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,13 +60,22 @@ class View:
 
     def color_pixels(self, xyz: np.ndarray) -> np.ndarray:
         """Column, row and depth of room points in the colour picture."""
+        return self._color_pose.project(xyz, self.color_lens)
+
+    @cached_property
+    def color_lens(self) -> Intrinsics:
+        """Registered colour may have a size of its own."""
         calibration, color = self.frame.calibration, self.frame.color
         assert color is not None
-        rotation = self.pose.rotation @ np.reshape(calibration.rotation, (3, 3)).T
         lens = calibration.color or calibration.depth
-        pixels = Pose(rotation, self.pose.origin - rotation @ calibration.translation).project(xyz, lens)
-        pixels[:, :2] *= color.shape[1] / lens.width  # registered colour may have a size of its own
-        return pixels
+        zoom = color.shape[1] / lens.width
+        return lens if zoom == 1 else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
+
+    @cached_property
+    def _color_pose(self) -> Pose:
+        calibration = self.frame.calibration
+        rotation = self.pose.rotation @ np.array(calibration.rotation).reshape(3, 3).T
+        return Pose(rotation, self.pose.origin - rotation @ calibration.translation)
 
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
         cells = plan_cells(xy, self.pose)

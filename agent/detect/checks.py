@@ -11,6 +11,7 @@ CHECK_S = 0.3
 MAX_TRIES = 6  # for one track; a fan does not become a person by being looked at all day
 CONVINCING = 0.5  # the SVM's margin
 MIN_HEIGHT_PX = 40
+STANDING_M = 1.45  # of a head in the background: the classifier knows only people who stand
 
 
 class PersonCheck:
@@ -23,7 +24,7 @@ class PersonCheck:
         """The keys of the tracks that are surely people. One is looked at a time."""
         doubtful = [k for k in targets if k.person is None and k.contact is Contact.SEEN and k.body.upright]
         self._tries = {target.key: self._tries.get(target.key, 0) for target in targets}
-        doubtful = [target for target in doubtful if self._tries[target.key] < MAX_TRIES]
+        doubtful = [target for target in doubtful if self._tries[target.key] < MAX_TRIES and (target.key >= 0 or target.height > STANDING_M)]
         if not doubtful or t - self._checked_t < CHECK_S:
             return set()
         target = min(doubtful, key=lambda target: self._tries[target.key])

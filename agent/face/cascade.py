@@ -40,9 +40,14 @@ class FaceFinder:
             size *= SIZE_STEP
         return self._group(np.concatenate(hits)) if hits else []
 
-    def in_region(self, picture: np.ndarray, region: Box, sizes: Iterable[float]) -> list[FaceBox]:
-        """The faces of about these widths that lie inside `region`, the strongest first."""
-        return self._group(self._scan(picture, region, sizes))
+    def in_region(self, picture: np.ndarray, region: Box, sizes: list[float]) -> list[FaceBox]:
+        """The faces of about these widths that lie inside `region`, the strongest first.
+
+        A face also passes at the sizes next to its own, so without a hit at the first the others are spared.
+        """
+        if not len(hits := self._scan(picture, region, sizes[:1])):
+            return []
+        return self._group(np.concatenate([hits, self._scan(picture, region, sizes[1:])]))
 
     def _scan(self, picture: np.ndarray, region: Box, sizes: Iterable[float]) -> np.ndarray:
         """Rows of left, top, width, height and score."""

@@ -10,7 +10,7 @@ from agent.face.cascade import FaceBox
 from agent.view import AT_PERSON, AT_THING, CLEAR, NO_READING, View
 
 FACE_M = 0.165  # the side of the detector's box
-SIZES = (0.86, 1.0, 1.16)  # of that, for children and large heads
+SIZES = (1.0, 0.86, 1.16)  # of that, for children and large heads
 BELOW_TOP_M = 0.135  # from the top of the head to the middle of the face
 SLACK_M = 0.09  # for the error of the head's place and of the colour camera's calibration
 UNTRACKED_SLACK_M = 0.14  # a head in the background is placed less well
@@ -37,13 +37,11 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
     if picture is None:
         return None
     if view:
-        calibration = view.frame.calibration
-        column, row, depth = view.color_pixels(_middle(target)[None])[0]
-        lens = calibration.color or calibration.depth
+        column, row, depth = view.color_pixels(_middle(target)[None])[0].tolist()
         head = Head(
             column,
             row,
-            FACE_M * lens.fx * picture.shape[1] / lens.width / depth,
+            FACE_M * view.color_lens.fx / depth,
             SLACK_M if target.key >= 0 else UNTRACKED_SLACK_M,
         )
     else:

@@ -1,6 +1,7 @@
 """The room as one camera sees it: the camera's pose, the background, and what stands in front of it."""
 
 import logging
+from functools import cache, partial
 
 import cv2
 import numpy as np
@@ -17,6 +18,7 @@ from agent.scene.foreground import foreground_points, points_near
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.mount import Mount
+from agent.scene.planes import find_planes
 from agent.scene.tamper import Condition, Tamper
 from agent.view import View
 
@@ -131,15 +133,17 @@ class Scene:
         room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
         settled = age_s >= SETTLE_S
         self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
-        self.mount.survey(room, lens, settled)
+        planes = cache(partial(find_planes, room, lens))
+        self.mount.survey(planes, settled)
         before, pose = self._surveyed, self.mount.pose or GUESSED_POSE
         if before is not pose and self.mount.pose:
-            self._walls = find_walls(room, lens, pose)
-        self._surveyed, self._furniture = pose, furniture_plan(room, lens, pose)
+            self._walls = find_walls(*planes(), pose)
+        xyz = pose.back_project(room, lens)
+        self._surveyed, self._furniture = pose, furniture_plan(room, xyz, pose.origin)
         self._tamper.reference = room if settled else None
         self._searching &= age_s < STILL_SEARCH_S
         self.still_heads = (
-            still.head_tops(room, lens, pose, self._settings.max_range_m)
+            still.head_tops(room, xyz, lens, pose, self._settings.max_range_m)
             if self._searching and self.mount.pose
             else []
         )

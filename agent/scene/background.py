@@ -23,11 +23,14 @@ RECENT_S = 0.8  # averaged over this, a person too faint for one frame stands ou
 THING_S = 0.5  # in which what is known to be a thing becomes background
 
 FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT = range(7)
+HOLE, BARE, OTHER = range(3)  # kinds of pixel; a hole says nothing either way
+f32 = np.float32
 
 
 class Background:
     def __init__(self, height: int, width: int) -> None:
-        self.layers = np.zeros((height, width, 7), np.float32)
+        self.layers = np.zeros((7, height, width), np.float32)
+        self._margins = np.zeros(height * width, np.float32)
         self.age_s = 0.0
         self._foreground = np.zeros((height, width), np.uint8)
 
@@ -35,98 +38,126 @@ class Background:
     def depth(self) -> np.ndarray:
         """The empty room in metres, 0 where it is unknown."""
         layers = self.layers
-        return np.where(layers[..., NEAR_WEIGHT] > 2 * ESTABLISHED, layers[..., NEAR], layers[..., FAR])
+        return np.where(layers[NEAR_WEIGHT] > 2 * ESTABLISHED, layers[NEAR], layers[FAR])
 
     @property
     def far(self) -> np.ndarray:
-        return self.layers[..., FAR]
+        return self.layers[FAR]
 
     @property
     def noise(self) -> np.ndarray:
-        return np.sqrt(self.layers[..., VARIANCE])
+        return np.sqrt(self.layers[VARIANCE])
 
     def restore(self, depth: np.ndarray, noise: np.ndarray) -> None:
-        self.layers[..., FAR], self.layers[..., VARIANCE], self.layers[..., SAMPLES] = depth, noise**2, 30
+        self.layers[FAR], self.layers[VARIANCE], self.layers[SAMPLES] = depth, noise**2, 30
         self.age_s = SETTLE_S
 
     def absorb(self, depth: np.ndarray, pixels: np.ndarray, dt: float) -> None:
-        layers = self.layers.reshape(-1, self.layers.shape[2])
-        layers[pixels, NEAR] = depth.ravel()[pixels]
-        layers[pixels, NEAR_WEIGHT] = np.minimum(
-            layers[pixels, NEAR_WEIGHT] + ESTABLISHED * dt / THING_S, 2 * ESTABLISHED
+        layers = self.layers.reshape(len(self.layers), -1)
+        layers[NEAR, pixels] = depth.ravel()[pixels]
+        layers[NEAR_WEIGHT, pixels] = np.minimum(
+            layers[NEAR_WEIGHT, pixels] + ESTABLISHED * dt / THING_S, 2 * ESTABLISHED
         )
 
     def push_back(self, pixels: np.ndarray, metres: float) -> None:
-        self.layers[pixels, FAR] += metres
-        self.layers[pixels, NEAR_WEIGHT] = 0
+        self.layers[FAR, pixels] += metres
+        self.layers[NEAR_WEIGHT, pixels] = 0
 
     def update(self, depth: np.ndarray, dt: float, people: np.ndarray) -> np.ndarray:
         """Marks the foreground, and learns from every pixel that is not on one of the `people`."""
-        layers = self.layers.reshape(-1, self.layers.shape[2])
-        _update(depth.ravel(), dt, self.age_s, people.ravel(), layers, self._foreground.ravel())
+        layers, flat, people = self.layers.reshape(len(self.layers), -1), depth.ravel(), people.ravel()
+        if self.age_s < SETTLE_S:
+            np.copyto(layers[FAR], flat, where=(layers[FAR] == 0) & (people == 0))
+        _update(flat, dt, people, layers, self._margins, self._foreground.ravel())
         self.age_s += dt
         return self._foreground
 
 
 @kernel
 def _update(
-    depth: np.ndarray, dt: float, age_s: float, people: np.ndarray, layers: np.ndarray, foreground: np.ndarray
+    depth: np.ndarray, dt: float, people: np.ndarray, layers: np.ndarray, margins: np.ndarray, foreground: np.ndarray
 ) -> None:
-    settling = age_s < SETTLE_S
-    drift, recent, absorb = min(dt / DRIFT_S, 0.2), min(dt / RECENT_S, 0.3), min(dt / ABSORB_S, 0.1)
+    """Most pixels show the bare room. They go through loops without branches, which run on vectors."""
+    drift, absorb = f32(min(dt / DRIFT_S, 0.2)), f32(min(dt / ABSORB_S, 0.1))
+    _find_bare(depth, people, layers[FAR], layers[VARIANCE], layers[SAMPLES], margins, foreground)
+    _follow(depth, foreground, drift, layers[FAR], layers[VARIANCE], layers[SAMPLES])
+    _fade(foreground, absorb, layers[NEAR_WEIGHT], layers[BEYOND_S], layers[RECENT])
     for at in range(len(depth)):
-        foreground[at] = 0
-        reading, person = depth[at], people[at] != 0
-        if reading == 0:
-            continue  # a hole says nothing either way
-        if settling and layers[at, FAR] == 0 and not person:
-            layers[at, FAR] = reading
-        far, variance, samples = layers[at, FAR], layers[at, VARIANCE], layers[at, SAMPLES]
-        least = MARGIN_M + MARGIN_PER_M2 * reading * reading
-        margin = max(least, SIGMAS * np.sqrt(variance))
-        if samples < 8:
-            margin = max(margin, least * (3 - 0.25 * samples))  # the noise is not known yet
-        gap, faint = far - reading, False
-        if person:
-            layers[at, RECENT] += recent * (min(max(gap, -margin), margin) - layers[at, RECENT])
-            faint = gap > least and layers[at, RECENT] > max(least, 0.55 * margin)
-        else:
-            layers[at, RECENT] = min(gap, margin)
-        if far > 0 and gap <= margin and not faint:
-            weight = layers[at, NEAR_WEIGHT] * (1 - absorb)
-            layers[at, NEAR_WEIGHT] = (
-                weight if weight > 1e-6 else 0.0
-            )  # tinier numbers are slow to compute with
-            if gap < -margin:
-                layers[at, BEYOND_S] += min(dt, 0.6 * REVEAL_S)
-                if layers[at, BEYOND_S] >= REVEAL_S:
-                    layers[at, FAR], layers[at, VARIANCE], layers[at, SAMPLES], layers[at, BEYOND_S] = (
-                        reading,
-                        0,
-                        1,
-                        0,
-                    )
-                continue
-            layers[at, BEYOND_S] = 0
-            if not person:
-                rate = drift if samples * drift > 1 else max(1 / (samples + 1), drift)
-                layers[at, FAR], layers[at, SAMPLES] = far - rate * gap, min(samples + 1, 1000)
-                layers[at, VARIANCE] = variance + rate * (min(gap * gap + 1e-9, 4 * least * least) - variance)
-            continue
-        layers[at, BEYOND_S] = 0
-        near, weight = layers[at, NEAR], layers[at, NEAR_WEIGHT]
-        familiar = abs(reading - near) <= max(margin, 1.5 * least)
-        foreground[at] = not (familiar and weight >= ESTABLISHED)
-        if person:
-            continue
-        if not familiar:
-            layers[at, NEAR], layers[at, NEAR_WEIGHT] = (
-                (near, weight - absorb) if weight > absorb else (reading, absorb)
-            )
+        pending, foreground[at] = foreground[at] == OTHER, 0
+        if pending:
+            foreground[at] = _judge(layers, at, depth[at], margins[at], people[at] != 0, dt, absorb)
+
+
+@kernel
+def _least(reading: np.float32) -> np.float32:
+    return f32(MARGIN_M) + f32(MARGIN_PER_M2) * reading * reading
+
+
+@kernel
+def _find_bare(
+    depth: np.ndarray,
+    people: np.ndarray,
+    far: np.ndarray,
+    variance: np.ndarray,
+    samples: np.ndarray,
+    margins: np.ndarray,
+    kinds: np.ndarray,
+) -> None:
+    for at in range(len(depth)):
+        reading, room = depth[at], far[at]
+        doubt = max(f32(3) - f32(0.25) * samples[at], f32(1))  # while the noise is not known yet
+        margin = max(_least(reading) * doubt, f32(SIGMAS) * np.sqrt(variance[at]))
+        bare = (room > 0) & (abs(room - reading) <= margin) & (people[at] == 0)
+        margins[at], kinds[at] = margin, (reading > 0) * (OTHER - bare)
+
+
+@kernel
+def _follow(
+    depth: np.ndarray, kinds: np.ndarray, drift: np.float32, far: np.ndarray, variance: np.ndarray, samples: np.ndarray
+) -> None:
+    for at in range(len(depth)):
+        bare, gap, count = f32(kinds[at] == BARE), far[at] - depth[at], samples[at]
+        rate, most = bare * max(f32(1) / (count + f32(1)), drift), f32(2) * _least(depth[at])
+        far[at] -= rate * gap
+        variance[at] += rate * (min(gap * gap + f32(1e-9), most * most) - variance[at])
+        samples[at] = min(count + bare, f32(1000))
+
+
+@kernel
+def _fade(kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray, recent: np.ndarray) -> None:
+    for at in range(len(kinds)):
+        bare = f32(kinds[at] == BARE)
+        weight = weights[at] * (f32(1) - bare * absorb)
+        weights[at] = weight * f32(weight > f32(1e-6))  # tinier numbers are slow to compute with
+        beyond_s[at] *= f32(1) - bare
+        recent[at] *= f32(1) - bare
+
+
+@kernel
+def _judge(layers: np.ndarray, at: int, reading: np.float32, margin: float, person: bool, dt: float, absorb: float) -> bool:
+    """Whether a pixel that is not the bare room is foreground."""
+    least, gap, faint = _least(reading), layers[FAR, at] - reading, False
+    near, weight = layers[NEAR, at], layers[NEAR_WEIGHT, at]
+    if person:
+        layers[RECENT, at] += min(dt / RECENT_S, 0.3) * (min(max(gap, -margin), margin) - layers[RECENT, at])
+        faint = gap > least and layers[RECENT, at] > max(least, 0.55 * margin)
+    else:
+        layers[RECENT, at] = min(gap, margin)
+    if layers[FAR, at] > 0 and gap <= margin and not faint:
+        layers[NEAR_WEIGHT, at] = weight * (1 - absorb) if weight > 1e-6 else 0.0
+        layers[BEYOND_S, at] = layers[BEYOND_S, at] + min(dt, 0.6 * REVEAL_S) if gap < -margin else 0.0
+        if layers[BEYOND_S, at] >= REVEAL_S:
+            layers[FAR, at], layers[VARIANCE, at], layers[SAMPLES, at], layers[BEYOND_S, at] = reading, 0, 1, 0
+        return False
+    layers[BEYOND_S, at] = 0
+    familiar = abs(reading - near) <= max(margin, 1.5 * least)
+    if not person:
+        if not familiar and weight > absorb:
+            layers[NEAR_WEIGHT, at] = weight - absorb
+        elif not familiar:
+            layers[NEAR, at], layers[NEAR_WEIGHT, at] = reading, absorb
         elif weight > PERMANENT:
-            layers[at, FAR], layers[at, SAMPLES], layers[at, NEAR_WEIGHT] = near, 8, 0
+            layers[FAR, at], layers[SAMPLES, at], layers[NEAR_WEIGHT, at] = near, 8, 0
         else:
-            layers[at, NEAR], layers[at, NEAR_WEIGHT] = (
-                near + 0.1 * (reading - near),
-                weight + absorb * (1 - weight),
-            )
+            layers[NEAR, at], layers[NEAR_WEIGHT, at] = near + 0.1 * (reading - near), weight + absorb * (1 - weight)
+    return not (familiar and weight >= ESTABLISHED)

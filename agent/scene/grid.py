@@ -38,29 +38,25 @@ class DepthGrid:
 @kernel
 def _reduce(raw: np.ndarray, step: int, scale: float, out: np.ndarray) -> None:
     """Averages those of four samples that lie on the nearest surface, so that edges stay sharp."""
-    first, gap = step // 4, step // 2
-    shares = scale / np.maximum(np.arange(5), 1)
+    samples = np.empty((4, out.shape[1]), np.float32)  # gathered first, so that the sums run on vectors
+    a, b, c, d = samples[0], samples[1], samples[2], samples[3]
+    first, gap, unit, none = step // 4, step // 2, np.float32(scale), np.float32(0)
     for row in range(out.shape[0]):
-        y = row * step + first
+        for at in range(4):
+            line = raw[row * step + first + gap * (at // 2), first + gap * (at % 2) :: step]
+            for column in range(out.shape[1]):
+                samples[at, column] = line[column]
         for column in range(out.shape[1]):
-            x = column * step + first
-            a, b, c, d = (
-                np.int32(raw[y, x]),
-                np.int32(raw[y, x + gap]),
-                np.int32(raw[y + gap, x]),
-                np.int32(raw[y + gap, x + gap]),
-            )
-            nearest = (
-                min((a - 1) & 0xFFFF, (b - 1) & 0xFFFF, (c - 1) & 0xFFFF, (d - 1) & 0xFFFF) + 1
-            )  # a hole wraps round
-            limit = nearest + (nearest >> 4)
-            on_a, on_b, on_c, on_d = (
-                (a > 0) & (a <= limit),
-                (b > 0) & (b <= limit),
-                (c > 0) & (c <= limit),
-                (d > 0) & (d <= limit),
-            )
-            metres = (a * on_a + b * on_b + c * on_c + d * on_d) * shares[
-                int(on_a) + int(on_b) + int(on_c) + int(on_d)
-            ]
-            out[row, column] = metres if metres < MAX_DEPTH_M else 0.0
+            four = a[column], b[column], c[column], d[column]
+            nearest = min(_or_far(four[0]), _or_far(four[1]), _or_far(four[2]), _or_far(four[3]))
+            total = count = none
+            for at in range(4):
+                on = np.float32((four[at] > 0) & (four[at] <= nearest * np.float32(17 / 16)))
+                total, count = total + on * four[at], count + on
+            metres = unit * total / max(count, np.float32(1))
+            out[row, column] = metres if metres < np.float32(MAX_DEPTH_M) else none
+
+
+@kernel
+def _or_far(reading: np.float32) -> np.float32:
+    return reading if reading > 0 else np.float32(1e9)

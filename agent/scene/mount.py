@@ -2,14 +2,15 @@
 
 import logging
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from agent.config import CameraSettings
-from agent.frame import Intrinsics
 from agent.pose import Pose
 from agent.scene.floor import floor_candidates
 from agent.scene.heads import HeadTracks
+from agent.scene.planes import Plane
 
 log = logging.getLogger(__name__)
 
@@ -34,9 +35,9 @@ class Mount:
             self._floors, self._final = [Pose.from_floor(up, height_m)], True
             self._adopt(self._floors[0])
 
-    def survey(self, room: np.ndarray, lens: Intrinsics, settled: bool) -> None:
+    def survey(self, find_planes: Callable[[], tuple[np.ndarray, list[Plane]]], settled: bool) -> None:
         """The first frame gives a floor at once; the settled background then gives a better one."""
-        if not self._final and (floors := floor_candidates(room, lens)):
+        if not self._final and (floors := floor_candidates(*find_planes())):
             self._floors, self._final = floors, settled
             self._adopt(floors[0])
         by_heads = self.heads.pose()

@@ -1,5 +1,7 @@
 """Finds heads in the background, and takes their bodies out of it: people who were there from the start."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -13,23 +15,16 @@ BODY_RADIUS_M = 0.42
 BEHIND_M = 0.5  # where the room is taken to be, behind someone who has never moved
 
 
-def head_tops(room: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float) -> list[np.ndarray]:
+def head_tops(room: np.ndarray, xyz: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float) -> list[np.ndarray]:
     """The tops of head-sized things with air beside and above them, the nearest first."""
-    xyz = pose.back_project(room, lens)
-    marks = (
-        _heads(room, lens.fx)
-        & (room < max_range_m)
-        & (xyz[..., 2] > HEIGHTS_M[0] - 0.1)
-        & (xyz[..., 2] < HEIGHTS_M[1] - 0.1)
-    )
-    count, labels = cv2.connectedComponents(marks.astype(np.uint8))
-    tops = [
-        np.median(xyz[labels == label], axis=0) + np.array([0, 0, 0.05])
-        for label in range(1, min(count, 200))
-    ]
+    wanted = (room < max_range_m) & (xyz[..., 2] > HEIGHTS_M[0] - 0.1) & (xyz[..., 2] < HEIGHTS_M[1] - 0.1)
+    marks = _heads(room, wanted, lens.fx)
+    count, labels = cv2.connectedComponents(marks.view(np.uint8))
+    points, labels = xyz[marks], labels[marks]
+    tops = [np.median(points[labels == label], axis=0) + np.array([0, 0, 0.05]) for label in range(1, min(count, 200))]
     kept: list[np.ndarray] = []
-    for top in sorted(tops, key=lambda top: float(np.linalg.norm(top - pose.origin))):
-        if all(np.linalg.norm(top[:2] - other[:2]) > 0.3 for other in kept):
+    for top in sorted(tops, key=lambda top: math.dist(top, pose.origin)):
+        if all(math.dist(top[:2], other[:2]) > 0.3 for other in kept):
             kept.append(top)
     return kept[:MAX_HEADS]
 
@@ -41,13 +36,13 @@ def body_under(top: np.ndarray, room: np.ndarray, lens: Intrinsics, pose: Pose) 
 
 
 @kernel
-def _heads(room: np.ndarray, focal: float) -> np.ndarray:
+def _heads(room: np.ndarray, wanted: np.ndarray, focal: float) -> np.ndarray:
     marks = np.zeros(room.shape, np.bool_)
     rows, columns = room.shape
     for row in range(rows):
         for column in range(columns):
             z = room[row, column]
-            if z < 0.5:
+            if z < 0.5 or not wanted[row, column]:
                 continue
             near, far, low = (
                 int(0.04 * focal / z + 0.5),

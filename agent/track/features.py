@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from agent.kernel import kernel
+
 MEMORY_S = 20.0  # of people being watched; Liu never forgets, and so could not follow a light switch
 AVAILABLE_S = 2.0
 MAX_COST = 6.0  # of an appearance feature: one bad look must not outvote everything else
@@ -45,14 +47,9 @@ class Feature:
             self._rival_seconds = min(self._rival_seconds + dt, MEMORY_S)
             self.different += dt / self._rival_seconds * (different - self.different)
 
-    def surprise(self, distance: np.ndarray) -> np.ndarray:
-        """How far beyond the usual a distance is, in widths. Being better than usual is no surprise."""
-        return np.maximum(distance - self.same, 0) / (1.5 * self.spread)
-
-    def cost(self, distance: np.ndarray) -> np.ndarray:
-        """The negative logarithm of the affinity, which has heavy tails."""
-        cost = 2 * np.log1p(self.surprise(distance) ** 2 / 4)
-        return np.where(np.isnan(cost), NO_EVIDENCE_COST, np.minimum(cost, MAX_COST))
+    def cost(self, distances: np.ndarray) -> np.ndarray:
+        """The negative logarithm of the affinity."""
+        return _costs(distances.ravel(), self.same, self.spread).reshape(distances.shape)
 
     def misfit(self, distance: float) -> float:
         """For judging who someone is: the cost, or the log odds of two people against one if that is more."""
@@ -60,7 +57,19 @@ class Feature:
             return NO_EVIDENCE_COST
         gap = max(self.different - self.same, 0.0)
         odds = gap / max(self.spread, gap / 4) ** 2 * (distance - self.same - gap / 2)
-        return min(max(float(self.cost(np.array(distance))), odds), MAX_COST)
+        return min(max(_cost(distance, self.same, self.spread), odds), MAX_COST)
+
+
+@kernel
+def _cost(distance: float, usual: float, spread: float) -> float:
+    """The affinity has heavy tails, and being better than usual is no surprise."""
+    surprise = max(distance - usual, 0.0) / (1.5 * spread)
+    return NO_EVIDENCE_COST if math.isnan(distance) else min(2 * math.log1p(surprise**2 / 4), MAX_COST)
+
+
+@kernel
+def _costs(distances: np.ndarray, usual: float, spread: float) -> np.ndarray:
+    return np.array([_cost(distance, usual, spread) for distance in distances])
 
 
 class FeaturePool:

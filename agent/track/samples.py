@@ -25,13 +25,19 @@ def sample(found: Detections, body: Body) -> np.ndarray:
 
 
 def _on_points(view: View, body: Body) -> np.ndarray:
-    calibration = view.frame.calibration
     xyz = view.points.xyz[body.points[:: 1 + len(body.points) // MAX_SAMPLES]]
-    pixels = view.color_pixels(xyz)
-    pixels[:, 2] = (calibration.color or calibration.depth).fx / pixels[:, 2]
-    away = np.array([body.x, body.y]) - view.pose.origin[:2]
-    right = np.array([away[1], -away[0]]) / max(float(np.hypot(*away)), 1e-6)
-    return np.column_stack([(xyz[:, :2] - (body.x, body.y)) @ right, xyz[:, 2], pixels])
+    return _placed(xyz, view.color_pixels(xyz), view.color_lens.fx, body.x, body.y, view.pose.origin)
+
+
+@kernel
+def _placed(xyz: np.ndarray, pixels: np.ndarray, focal: float, x: float, y: float, camera: np.ndarray) -> np.ndarray:
+    away_x, away_y = x - camera[0], y - camera[1]
+    reach, places = max(np.hypot(away_x, away_y), 1e-6), np.empty((len(xyz), 5))
+    for at in range(len(xyz)):
+        places[at, 0] = ((xyz[at, 0] - x) * away_y - (xyz[at, 1] - y) * away_x) / reach
+        places[at, 1], places[at, 2], places[at, 3] = xyz[at, 2], pixels[at, 0], pixels[at, 1]
+        places[at, 4] = focal / pixels[at, 2]
+    return places
 
 
 def _in_box(found: Detections, body: Body) -> np.ndarray:
