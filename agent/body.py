@@ -38,6 +38,7 @@ class Body:
     likeness: float = 1.0  # 0 to 1: how surely it is a person
     scale: float = 1.0
     box: Box | None = None
+    settled: float = 0.0  # the share of it that has stood there a while, on nobody
     is_slab: bool = False  # shaped like a door or a curtain
     has_head: bool = False  # a head's shape, on shoulders
     camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do

@@ -61,7 +61,7 @@ class Cameras:
         self._targets = targets
         for view in found.views:
             self.scenes[view.frame.camera].learn_from(view, targets)
-            self.scenes[view.frame.camera].absorb(view, found.things, dt)
+            self.scenes[view.frame.camera].learn_things(view, found, targets, dt)
 
     def _scene(self, frame: Frame, settings: CameraSettings) -> Scene:
         lens = frame.calibration.depth

@@ -13,6 +13,7 @@ from agent.pose import Pose
 # What a camera has to say about a point in the room. Of several cameras' answers, the lowest holds.
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
+FRESH, STANDING = 1, 2  # kinds of foreground: the second has been there a while, on nobody
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
 PLAN_CELL_M = 0.1
 PLAN_CELLS = 200
@@ -42,7 +43,7 @@ class View:
     furniture: (
         np.ndarray
     )  # the height of the room's low surfaces (-1: unseen), on a plan centred on the camera
-    walls: np.ndarray  # rows of a, b and c, where ax + by + c is the distance in front of a wall
+    walls: np.ndarray  # rows of a, b, c and whether it bounds the room; ax + by + c is the distance in front of it
     max_range_m: float
 
     def sight(self, xyz: np.ndarray) -> np.ndarray:
@@ -80,6 +81,10 @@ class View:
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
         cells = plan_cells(xy, self.pose)
         return self.furniture[cells[:, 1], cells[:, 0]]
+
+    def inside_m(self, x: float, y: float) -> float:
+        """The distance to the nearest of the room's own walls; negative beyond it."""
+        return min((a * x + b * y + c for a, b, c, bounds in self.walls.tolist() if bounds), default=math.inf)
 
     def stands_out_m(self, pixels: np.ndarray) -> float:
         """How far these pixels usually lie in front of the empty room. Many together beat the noise of each."""

@@ -13,7 +13,7 @@ from agent.detect.split import split_by_heads
 from agent.detect.things import SlabPlaces, is_slab
 from agent.detect.voxels import CELL_M, VoxelGrid, undo_viewpoint
 from agent.frame import Frame
-from agent.view import AT_PERSON, CLEAR, BoxView, View
+from agent.view import AT_PERSON, CLEAR, STANDING, BoxView, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
 
@@ -92,6 +92,7 @@ def _body(
         edge_share,
         own,
         likeness,
+        settled=np.count_nonzero(view.foreground.ravel()[pixels] == STANDING) / len(pixels),
         is_slab=slab,
         has_head=head,
         camera=view.frame.camera,

@@ -7,7 +7,7 @@ from agent.body import Body
 
 DOOR_M = 1.93
 SLAB_M = 0.08  # the front of a body curves away by more than this
-REMEMBERED_S = 600.0
+REMEMBERED_S = 15.0  # by then the rest has joined the background too
 NEAR_M = 0.45
 CELL_M = 0.25
 

@@ -6,19 +6,20 @@ from functools import cache, partial
 import cv2
 import numpy as np
 
-from agent.body import Body, Contact, Target
+from agent.body import Contact, Detections, Target
 from agent.config import CameraSettings
 from agent.frame import Frame, Intrinsics
 from agent.memory import SceneMemory
 from agent.pose import Pose
 from agent.scene import still
-from agent.scene.background import SETTLE_S, Background
+from agent.scene.background import NEAR_PERSON, ON_PERSON, SETTLE_S, Background
 from agent.scene.floor import find_walls
 from agent.scene.foreground import foreground_points, points_near
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.mount import Mount
 from agent.scene.planes import find_planes
+from agent.scene.restless import ABOVE_PETS_M, Restless
 from agent.scene.tamper import Condition, Tamper
 from agent.view import View
 
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 GUESSED_POSE = Pose.from_angles(1.5, 10.0)  # good enough to count people by, when there is no floor
 SURVEY_S = 10.0  # between looks at the background and the head tracks
 HEADS_S = 0.2
+HALO = np.ones((5, 5), np.uint8)
 KNOCKED_AFTER_S = 1.5
 STILL_SEARCH_S = 120.0  # how long a newly learned room is searched for people who have not moved
 
@@ -50,8 +52,9 @@ class Scene:
         self.mount = Mount(self._settings)
         self.still_heads: list[np.ndarray] = []
         self._background, self._tamper = Background(*self._shape), Tamper()
+        self._restless = Restless()
         self._people = np.zeros(self._shape, np.uint8)
-        self._furniture, self._walls = np.zeros((0, 0), np.float32), np.zeros((0, 3))
+        self._furniture, self._walls = np.zeros((0, 0), np.float32), np.zeros((0, 4))
         self._surveyed: Pose | None = None
         self._next_survey_s = self._next_heads_s = self._moved_s = 0.0
         self._searching = True
@@ -82,7 +85,7 @@ class Scene:
             self.mount.pose is not None,
             self._settings.max_range_m,
         )
-        points = foreground_points(depth, mask, lens, pose, reach, known)
+        points = self._restless.without(foreground_points(depth, mask, lens, pose, reach, known), pose.origin)
         return View(
             frame,
             lens,
@@ -101,26 +104,34 @@ class Scene:
         """Keeps people out of the background, seen or not, and follows their heads."""
         people = [target for target in targets if target.person]
         self._people[:] = 0
+        self._restless.upright = np.array([(k.x, k.y) for k in people if k.mobile and k.height > 1.2]).reshape(-1, 2)
         if not people:
             return
         flat = self._people.ravel()
         places = np.array([(k.x, k.y, 0.25 + max(k.body.length, 0.4) * 0.6, k.height + 0.2) for k in people])
-        flat[view.points.pixels[points_near(view.points.xyz, places)]] = 1
+        flat[view.points.pixels[points_near(view.points.xyz, places)]] = NEAR_PERSON
+        if any(unseen := [k.contact is Contact.MERGED for k in people]):
+            flat[view.points.pixels[points_near(view.points.xyz, places[unseen])]] = ON_PERSON
         own = [target for target in people if target.body.camera == view.frame.camera]
         for target in own:
             if target.contact in (Contact.SEEN, Contact.SUNK):
-                flat[target.body.pixels] = 1
-        cv2.dilate(self._people, np.ones((5, 5), np.uint8), dst=self._people)
+                flat[target.body.pixels] = ON_PERSON
+        cv2.dilate(self._people, HALO, dst=self._people)
         if (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
             self.mount.heads.add(age_s, {target.key: _ends(view, target) for target in walking})
 
-    def absorb(self, view: View, things: list[Body], dt: float) -> None:
+    def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
         """A door that has swung need not wait, as a doubtful thing does, to become background."""
+        taken = {k.body for k in targets if k.person or k.mobile}
+        things = [body for body in found.things + found.bodies if body.camera == view.frame.camera and body not in taken]
         for thing in things:
-            if thing.camera == view.frame.camera:
+            if thing.is_slab:
                 self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
+        if points := [thing.points for thing in things if thing.top > ABOVE_PETS_M and not thing.has_head]:
+            points = np.concatenate(points)
+            self._restless.learn(view, points[self._people.ravel()[view.points.pixels[points]] != ON_PERSON], dt)
 
     def uncover(self, head_top: np.ndarray) -> None:
         """Someone is under this head, so the background there is not the room."""
@@ -133,6 +144,7 @@ class Scene:
         room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
         settled = age_s >= SETTLE_S
         self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
+        self._restless.forget(SURVEY_S)
         planes = cache(partial(find_planes, room, lens))
         self.mount.survey(planes, settled)
         before, pose = self._surveyed, self.mount.pose or GUESSED_POSE

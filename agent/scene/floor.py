@@ -10,6 +10,8 @@ BENEATH_M = 0.15  # lower than this under a plane is not noise
 MAX_BENEATH = 0.035  # a glossy floor mirrors a few points to below itself
 HEIGHT_RANGE_M = (0.3, 6.0)
 MIN_CEILING_MOUNT_M = 1.9  # a plane faced squarely from nearer than this is a wall or a desk
+WALL_M = 0.4  # a wall, with the noise on it
+MAX_BEYOND = 0.1  # of the readings: what shows through a door or in a mirror. Beyond a wardrobe there is more.
 FURNITURE_M = 1.3  # most of what stands on a floor is lower
 
 
@@ -31,8 +33,9 @@ def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> np.ndarra
             xyz = points[plane.inliers] @ pose.rotation.T + pose.origin
             if np.count_nonzero(xyz[:, 2] > FURNITURE_M) > 0.03 * len(xyz):
                 facing = normal[:2] / np.hypot(*normal[:2])
-                walls.append((*facing, -(xyz[:, :2] @ facing).mean()))
-    return np.reshape(walls, (-1, 3))
+                beyond = np.count_nonzero(plane.heights(points) < -WALL_M) / len(points)
+                walls.append((*facing, -(xyz[:, :2] @ facing).mean(), beyond < min(plane.share, MAX_BEYOND)))
+    return np.reshape(walls, (-1, 4))
 
 
 def _is_boundary(plane: Plane, points: np.ndarray) -> bool:

@@ -17,6 +17,7 @@ from agent.track.track import Track
 
 MAX_TRACKS = 48
 LEFT_BEHIND_M = 2.5  # what turns up this near someone, and lies still, is a duvet or a bag
+MISSING_M, MISSING_S = 2.0, 30.0  # but this near where someone went missing, it is them
 MERGE_M = 0.25  # two people cannot stand this close
 MERGE_AFTER_S = 1.0
 
@@ -28,6 +29,7 @@ class Tracker:
         self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
         self._config = config
         self._rng = np.random.default_rng(0)
+        self._missing: list[Track] = []
         self._keys = itertools.count()
 
     def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
@@ -75,7 +77,9 @@ class Tracker:
                 and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M
                 for k in self.tracks
             )
-            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside))
+            lost = self._missing + [k for k in self.tracks if k.person and k.contact is Contact.HIDDEN and k.went_missing]
+            expected = any(t - k.seen_t < MISSING_S and math.dist((k.body.x, k.body.y), (body.x, body.y)) < MISSING_M for k in lost)
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside, expected))
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int], t: float) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
@@ -118,4 +122,6 @@ class Tracker:
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
+            if track.person and track.went_missing and track.contact is Contact.HIDDEN:
+                self._missing = [*self._missing[-3:], track]
         self.tracks = [track for track in self.tracks if track not in ended]

@@ -20,6 +20,7 @@ LOW_M = 1.05  # a head below this is sitting low, going down or lying
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
 DOOR_REACH_M = 0.6
+BEYOND_M = 0.3  # last seen this far beyond a wall, someone was outside its door
 FAINT_M = 0.04
 SCRAP_M2 = 0.14
 LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
@@ -38,13 +39,14 @@ class DepthTrack(Track):
         rng: np.random.Generator,
         doors: tuple[Area, ...],
         left_behind: bool,
+        expected: bool,
     ) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         if body.camera is None:
             self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
-        self._proof = Proof(body, left_behind)
+        self._proof = Proof(body, left_behind, expected)
         self._usual_top = body.top  # over the last few seconds
         self._upright_top = USUAL_STATURE_M  # when last on the move
         self._sinking = 0.0  # m/s downwards, smoothed
@@ -129,6 +131,9 @@ class DepthTrack(Track):
             return False
         if self.contact is not Contact.SEEN and body.top > max(DOOR_M, self._upright_top + 0.2):
             return False
+        mine = distance < 0.5 and (self._is_low or abs(risen) < 0.2)
+        if body.settled > max(0.6, self.body.settled + 0.3) and not (mine or body.has_head and abs(risen) < 0.3):
+            return False
         if body.has_head or body.lying_size:
             return True
         if self._is_low and risen > 0.35 and (body.top > 1.9 or body.area_m2 < 0.12):
@@ -183,6 +188,7 @@ class DepthTrack(Track):
             hidden = particles.hide(motion.x, motion.y, dt, found, heights)
             motion.coast(particles.x, particles.y, dt)
             patience_s = self._patience_s(found, heights, hidden)
+            self.went_missing = patience_s != rates.EXIT_S and found.floor_known
             self._behind_someone = patience_s == rates.BEHIND_PERSON_S
             self.reliability.update(False, patience_s, dt)
 
@@ -216,6 +222,10 @@ class DepthTrack(Track):
     def _is_low(self) -> bool:
         return self.height < max(LYING_M, min(LOW_M, 0.65 * self._upright_top))
 
+    @property
+    def is_down(self) -> bool:
+        return self.person is not None and self.height < LYING_M
+
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
@@ -224,8 +234,9 @@ class DepthTrack(Track):
             going_down = (
                 self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
             )
-        low = self.contact is Contact.SUNK or going_down or self._is_low
-        if not found.floor_known or not low:
+        stooped = self.height < min(0.7 * self._upright_top, self._usual_top - 0.15) and self.body.edge_share < 0.05
+        low = self.contact is Contact.SUNK or going_down or stooped or self._is_low
+        if not found.floor_known or not low or self._is_beyond_a_wall(found):
             return False
         here, head = (
             np.array([self.particles.x, self.particles.y]),
@@ -247,6 +258,8 @@ class DepthTrack(Track):
             return rates.EXIT_S
         if inside_any(self._doors, *self.place, DOOR_REACH_M) and not sights[BEHIND_PERSON]:
             return rates.EXIT_S
+        if self._is_beyond_a_wall(found):
+            return rates.EXIT_S
         if not found.views:  # every colour camera at once has no box for them
             return 1.5 * rates.VANISHED_S
         if hidden < 0.15:
@@ -256,6 +269,10 @@ class DepthTrack(Track):
         return (
             rates.BEHIND_PERSON_S if sights[BEHIND_PERSON] + sights[AT_PERSON] > 0.3 else rates.BEHIND_THING_S
         )
+
+    def _is_beyond_a_wall(self, found: Detections) -> bool:
+        view = found.view_of(self.body)
+        return view is not None and view.inside_m(self.body.x, self.body.y) < -BEYOND_M
 
     def _look(
         self, found: Detections, heights: tuple[float, float], place: np.ndarray, spread: float = 1.0

@@ -21,6 +21,7 @@ STALE_S = 0.45  # unseen for longer, a track has to look right to take a body, e
 STRANGER_COST = 8.0  # of colour and parts together
 SPARSE_COST = 3.0  # for a residual of 1
 WALKING_M_PER_S = 0.3
+UPRIGHT_M = 1.3  # from here nobody gets onto the body of someone who is lying down
 
 
 class Linker:
@@ -52,9 +53,11 @@ class Linker:
             ]
             return self.pool[name].cost(np.array(distances))
 
+        down = [track for track in tracks if track.is_down]
+        theirs = [not body.has_head and any(track.covers(body) for track in down) for body in found.bodies]
         for row, track in enumerate(tracks):
             for column in np.flatnonzero(gate[row] < np.inf):
-                if not track.may_take(found.bodies[column], t):
+                if (theirs[column] and track.height > UPRIGHT_M) or not track.may_take(found.bodies[column], t):
                     gate[row, column] = np.inf
             if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
                 rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)

@@ -19,9 +19,10 @@ HEADLESS_S = 20.0  # someone who stands in plain view shows a head's shape far m
 
 
 class Proof:
-    def __init__(self, body: Body, left_behind: bool) -> None:
+    def __init__(self, body: Body, left_behind: bool, expected: bool) -> None:
         self.on_four_legs = False
         self._left_behind = left_behind  # turned up beside someone, as a duvet or a bag does
+        self._expected = expected  # turned up where someone has gone missing
         self._tallest = body.top * (body.likeness > 0.5)
         self._first_place = body.x, body.y
         self._like_a_door = self._had_head = False
@@ -39,11 +40,13 @@ class Proof:
             return None
         if body.length > 1.5 and body.top > 1.15 and not mobile:  # a curtain, say, that touches a sleeper
             return None
+        if not mobile and not body.top_cut and body.top > TALLER_THAN_PETS_M and body.area_m2 < 0.1 * body.top:
+            return None  # shreds of a door or a curtain
         put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
-        if body.has_head and body.top > TODDLER_M and not (self.on_four_legs or put_down):
+        if body.has_head and body.top > TODDLER_M and (body.upright or not low) and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
-        alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05)
+        alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05 and body.width > 0.1)
         if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5:
             return rates.CONFIRM_S
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
@@ -52,6 +55,7 @@ class Proof:
         flat = body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
         sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3  # on a mattress
         lying = (body.lying_size and flat) or (RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in))
+        lying |= self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.1
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if lying and at_rest else None
 
@@ -59,9 +63,9 @@ class Proof:
         """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
         standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and body.edge_share < 0.05
-        by_a_door = body.likeness <= 0.5
+        at_the_edge = body.top_cut and body.edge_share > 0.05 and 0.6 < body.top < 1.05 and body.length < 0.9
         self._headless_s = (
-            self._headless_s + dt * (1 + 9 * by_a_door) if standing_still and not body.has_head else 0.0
+            self._headless_s + dt if (standing_still or at_the_edge) and not body.has_head else 0.0
         )
         trotting = (
             body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S

@@ -25,6 +25,7 @@ class Track(ABC):
         self.reliability = Reliability()
         self.overlap_s = 0.0  # how long it has stood in another track's place
         self.mobile = False
+        self.went_missing = False  # was last lost from sight where there is no way out
         self.facing: float | None = None
         self._birthplace = body.x, body.y
 
@@ -34,6 +35,10 @@ class Track(ABC):
 
     @property
     def is_pet(self) -> bool:
+        return False
+
+    @property
+    def is_down(self) -> bool:
         return False
 
     def target(self) -> Target:
