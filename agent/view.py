@@ -13,10 +13,28 @@ from agent.pose import Pose
 # What a camera has to say about a point in the room. Of several cameras' answers, the lowest holds.
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
-FRESH, STANDING = 1, 2  # kinds of foreground: the second has been there a while, on nobody
+FRESH, STANDING, WORN = 1, 2, 3  # kinds of foreground: new; there for a while, on nobody; on a person
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
 PLAN_CELL_M = 0.1
 PLAN_CELLS = 200
+
+
+@dataclass(frozen=True)
+class Wall:
+    """A tall, upright plane. Its normal points to the camera's side."""
+
+    normal_x: float
+    normal_y: float
+    offset_m: float
+    start_m: float  # along it, as far as it was seen
+    end_m: float
+    bounds_the_room: bool  # as the side of a wardrobe does not
+
+    def before_m(self, x: float, y: float) -> float:
+        return self.normal_x * x + self.normal_y * y + self.offset_m
+
+    def along_m(self, x: float, y: float) -> float:
+        return self.normal_x * y - self.normal_y * x
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +61,7 @@ class View:
     furniture: (
         np.ndarray
     )  # the height of the room's low surfaces (-1: unseen), on a plan centred on the camera
-    walls: np.ndarray  # rows of a, b, c and whether it bounds the room; ax + by + c is the distance in front of it
+    walls: tuple[Wall, ...]
     max_range_m: float
 
     def sight(self, xyz: np.ndarray) -> np.ndarray:
@@ -84,7 +102,7 @@ class View:
 
     def inside_m(self, x: float, y: float) -> float:
         """The distance to the nearest of the room's own walls; negative beyond it."""
-        return min((a * x + b * y + c for a, b, c, bounds in self.walls.tolist() if bounds), default=math.inf)
+        return min((wall.before_m(x, y) for wall in self.walls if wall.bounds_the_room), default=math.inf)
 
     def stands_out_m(self, pixels: np.ndarray) -> float:
         """How far these pixels usually lie in front of the empty room. Many together beat the noise of each."""

@@ -52,7 +52,7 @@ class FallWatch:
             self._follow_descent(target, reader, t, dt)
             self._up_s = self._up_s + dt if reader.up else 0.0
         elif target.contact is Contact.SUNK and not self.down:
-            self._judge_unseen(target, reader, found)
+            self._judge_unseen(target, reader, found, t)
             if reader.posture == "lying" and not reader.on_floor:
                 self._upright_t = t  # still in bed, however little of them shows
         just_landed = t - self._fast_landing_t < SETTLE_S
@@ -97,7 +97,7 @@ class FallWatch:
         while t - self.history[0][0] > HISTORY_S:
             self.history.popleft()
 
-    def _judge_unseen(self, target: Target, reader: PostureReader, found: Detections) -> None:
+    def _judge_unseen(self, target: Target, reader: PostureReader, found: Detections, now: float) -> None:
         """Someone who went down behind furniture or below the picture."""
         if reader.posture == "lying" or not self.history:
             return
@@ -106,6 +106,7 @@ class FallWatch:
         would_show = found.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
         last_t, _, last_top = self.history[-1]
         drop = max(((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history), default=0.0)
+        drop = max(drop, (last_top - HIDDEN_UNDER_M) / max(now - last_t, 0.3))
         if (
             would_show
             and not seat

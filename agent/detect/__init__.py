@@ -10,10 +10,10 @@ from agent.detect.join import join_pieces
 from agent.detect.measure import crown_shape, cuts, measure
 from agent.detect.mirrors import Mirrors
 from agent.detect.split import split_by_heads
-from agent.detect.things import SlabPlaces, is_slab
+from agent.detect.things import DOOR_M, SlabPlaces, is_slab
 from agent.detect.voxels import CELL_M, VoxelGrid, undo_viewpoint
 from agent.frame import Frame
-from agent.view import AT_PERSON, CLEAR, STANDING, BoxView, View
+from agent.view import AT_PERSON, CLEAR, STANDING, WORN, BoxView, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
 
@@ -35,7 +35,11 @@ class Detector:
         grid.fill(xyz, area, centre)
         if len(xyz):
             parts = split_by_heads(grid.cells, grid.tops, grid.index, xyz, area, grid.column_of_point)
-            owners = join_pieces(grid.cells, grid.tops, grid.area_m2, parts)
+            standing = np.zeros(len(xyz), bool)
+            for start, view in zip(starts, views, strict=False):
+                standing[start:][: len(view.points.pixels)] = view.foreground.ravel()[view.points.pixels] == STANDING
+            settled = np.bincount(grid.column_of_point, area * standing, len(parts))
+            owners = join_pieces(grid.cells, grid.tops, grid.area_m2, settled, parts)
             owner_of_point = owners[grid.column_of_point]
             measured = [
                 _body(views, starts, xyz, area, np.flatnonzero(owner_of_point == n))
@@ -82,9 +86,11 @@ def _body(
     )
     likeness = _likeness(top if view.floor_known else 1.5, length, area)
     head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
-    slab = view.floor_known and is_slab(top, bottom, length, width, 0.0 if head else crown / area)
-    head = not view.floor_known or (head and not top_cut and width > 0.06)
     pixels = view.points.pixels[own]
+    kinds = np.bincount(view.foreground.ravel()[pixels], minlength=WORN + 1) / len(pixels)
+    followed = kinds[WORN] > 0.7 and top < DOOR_M  # it was a person a moment ago, whatever its shape is now
+    slab = view.floor_known and not followed and is_slab(top, bottom, length, width, 0.0 if head else crown / area)
+    head = not view.floor_known or (head and not top_cut and width > 0.06)
     return Body(
         *shape,
         area,
@@ -92,7 +98,7 @@ def _body(
         edge_share,
         own,
         likeness,
-        settled=np.count_nonzero(view.foreground.ravel()[pixels] == STANDING) / len(pixels),
+        settled=float(kinds[STANDING]),
         is_slab=slab,
         has_head=head,
         camera=view.frame.camera,

@@ -11,15 +11,20 @@ BODY_AREA_M2 = 0.02  # and smaller wholes are too
 LIMB_GAP_M = 0.3  # between a limb and the upright body that it belongs to
 LYING_GAP_M = 0.6  # between the pieces of someone lying: a shoulder can hide the whole waist
 LYING_LENGTH_M = 2.5  # with an arm stretched out
+UNLIKE = 0.55  # in their settled shares: one piece was there before the other came
 MAX_PIECES = 96  # the largest are kept, which bounds the work when the whole picture changes
 
 
 @kernel
-def join_pieces(cells: np.ndarray, tops: np.ndarray, area: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """For each column, the number of its body, or -1. Bodies are numbered from 0, the largest piece first."""
-    areas = np.zeros(len(cells))
+def join_pieces(cells: np.ndarray, tops: np.ndarray, area: np.ndarray, settled: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """For each column, the number of its body, or -1. Bodies are numbered from 0, the largest piece first.
+
+    `settled` is the part of each column's area that has stood there a while, on nobody.
+    """
+    areas, standing = np.zeros(len(cells)), np.zeros(len(cells))
     for column in range(len(cells)):
         areas[parts[column]] += area[column]
+        standing[parts[column]] += settled[column]
     peaks = np.flatnonzero(areas >= SCRAP_AREA_M2)
     peaks = peaks[np.argsort(-areas[peaks], kind="mergesort")][:MAX_PIECES]
     rank = np.full(len(cells), -1, np.int64)
@@ -45,8 +50,10 @@ def join_pieces(cells: np.ndarray, tops: np.ndarray, area: np.ndarray, parts: np
                 tops[peaks[low]] < LOWEST_HEAD_M < 1.15 < tops[peaks[high]]
                 and _span(boxes[low], boxes[low]) > LONG_M
             )
+            unlike = abs(standing[peak] / areas[peak] - standing[main] / areas[main]) > UNLIKE
             if (
                 gap < best
+                and not (unlike and gap > 0.15)
                 and not (lying and apart > 0.6)
                 and _belongs(tops[peak], areas[peak], tops[main], gap, apart, span)
             ):

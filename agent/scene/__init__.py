@@ -21,7 +21,7 @@ from agent.scene.mount import Mount
 from agent.scene.planes import find_planes
 from agent.scene.restless import ABOVE_PETS_M, Restless
 from agent.scene.tamper import Condition, Tamper
-from agent.view import View
+from agent.view import View, Wall
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +54,8 @@ class Scene:
         self._background, self._tamper = Background(*self._shape), Tamper()
         self._restless = Restless()
         self._people = np.zeros(self._shape, np.uint8)
-        self._furniture, self._walls = np.zeros((0, 0), np.float32), np.zeros((0, 4))
+        self._furniture = np.zeros((0, 0), np.float32)
+        self._walls: tuple[Wall, ...] = ()
         self._surveyed: Pose | None = None
         self._next_survey_s = self._next_heads_s = self._moved_s = 0.0
         self._searching = True
@@ -130,8 +131,7 @@ class Scene:
             if thing.is_slab:
                 self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
         if points := [thing.points for thing in things if thing.top > ABOVE_PETS_M and not thing.has_head]:
-            points = np.concatenate(points)
-            self._restless.learn(view, points[self._people.ravel()[view.points.pixels[points]] != ON_PERSON], dt)
+            self._restless.learn(view, np.concatenate(points), dt)
 
     def uncover(self, head_top: np.ndarray) -> None:
         """Someone is under this head, so the background there is not the room."""

@@ -9,7 +9,7 @@ be a door need not wait: it is background until it moves on.
 import numpy as np
 
 from agent.kernel import kernel
-from agent.view import FRESH, STANDING
+from agent.view import FRESH, STANDING, WORN
 
 SETTLE_S = 1.0  # the first readings, which are all taken to be the room
 MARGIN_M = 0.04  # the least that a person stands out from a surface
@@ -183,4 +183,4 @@ def _judge(layers: np.ndarray, at: int, reading: np.float32, margin: float, pers
     else:
         layers[LAST, at] += 0.2 * (reading - layers[LAST, at])
         layers[STOOD_S, at] += dt * (person != ON_PERSON)
-    return STANDING if layers[STOOD_S, at] >= STANDING_S else FRESH
+    return STANDING if layers[STOOD_S, at] >= STANDING_S else WORN if person == ON_PERSON else FRESH

@@ -1,9 +1,12 @@
 """Tells the floor and the walls among a picture's planes. The floor is large, faces up, and has nothing beneath."""
 
+import math
+
 import numpy as np
 
 from agent.pose import Pose
 from agent.scene.planes import Plane
+from agent.view import Wall
 
 MIN_AREA_M2 = 0.5  # more than a seat or a shelf
 BENEATH_M = 0.15  # lower than this under a plane is not noise
@@ -25,17 +28,20 @@ def floor_candidates(points: np.ndarray, planes: list[Plane]) -> list[Pose]:
     return [Pose.from_floor(plane.up, plane.distance_m) for plane in floors]
 
 
-def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> np.ndarray:
-    """The tall upright planes, as `View.walls` has them."""
+def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wall, ...]:
     walls = []
     for plane in planes:
-        if abs((normal := pose.rotation @ plane.up)[2]) < 0.2:
-            xyz = points[plane.inliers] @ pose.rotation.T + pose.origin
-            if np.count_nonzero(xyz[:, 2] > FURNITURE_M) > 0.03 * len(xyz):
-                facing = normal[:2] / np.hypot(*normal[:2])
-                beyond = np.count_nonzero(plane.heights(points) < -WALL_M) / len(points)
-                walls.append((*facing, -(xyz[:, :2] @ facing).mean(), beyond < min(plane.share, MAX_BEYOND)))
-    return np.reshape(walls, (-1, 4))
+        a, b, upward = (pose.rotation @ plane.up).tolist()
+        if abs(upward) >= 0.2:
+            continue
+        x, y, z = (points[plane.inliers] @ pose.rotation.T + pose.origin).T
+        if np.count_nonzero(z > FURNITURE_M) > 0.03 * len(z):
+            a, b = a / math.hypot(a, b), b / math.hypot(a, b)
+            along, strays = np.sort(a * y - b * x), len(z) // 30
+            beyond = np.count_nonzero(plane.heights(points) < -WALL_M) / len(points)
+            ends = float(along[strays]), float(along[-1 - strays])
+            walls.append(Wall(a, b, -float((a * x + b * y).mean()), *ends, beyond < min(plane.share, MAX_BEYOND)))
+    return tuple(walls)
 
 
 def _is_boundary(plane: Plane, points: np.ndarray) -> bool:

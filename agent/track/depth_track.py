@@ -102,7 +102,7 @@ class DepthTrack(Track):
                 self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
         if self.person is not None:
-            wrong = self._proof.was_wrong(body, motion.speed, dt)
+            wrong = self._proof.was_wrong(body, found, motion.speed, dt)
             self.reliability.update(not wrong, rates.DOUBTFUL_S if wrong else rates.CONFIRM_S, dt)
         elif time_constant_s := self._proof.time_constant_s(body, self.mobile, motion.speed):
             self.reliability.update(True, time_constant_s, dt)
@@ -134,6 +134,12 @@ class DepthTrack(Track):
         mine = distance < 0.5 and (self._is_low or abs(risen) < 0.2)
         if body.settled > max(0.6, self.body.settled + 0.3) and not (mine or body.has_head and abs(risen) < 0.3):
             return False
+        if self._is_low and risen > 0.2 and body.top - body.level > 0.7 and body.length > 1.2:
+            return False
+        if self._is_low and risen > 0.03 and distance > 0.3 and body.area_m2 < 0.14 and body.top > 0.7 and not body.has_head:
+            return False
+        if body.area_m2 < 0.06 and self.body.edge_share > 0.05 and not (body.top_cut or self._is_low or self._is_as_tall(body)):
+            return False
         if body.has_head or body.lying_size:
             return True
         if self._is_low and risen > 0.35 and (body.top > 1.9 or body.area_m2 < 0.12):
@@ -147,7 +153,7 @@ class DepthTrack(Track):
         falling = self._sinking > 0.3 or (
             self.contact is Contact.SEEN
             and body.area_m2 > 0.12
-            and (self.body.edge_share < 0.05 or (body.edge_share < 0.05 and body.length > 0.8))
+            and (self.body.edge_share < 0.05 or ((body.edge_share < 0.05 or body.area_m2 > 0.3) and body.length > 0.8))
         )
         return risen > -0.4 or falling or (body.top_cut and (distance < 0.35 or self.body.edge_share < 0.05))
 
@@ -226,6 +232,15 @@ class DepthTrack(Track):
     def is_down(self) -> bool:
         return self.person is not None and self.height < LYING_M
 
+    def _has_dropped(self, found: Detections) -> bool:
+        """In plain view a frame ago, and now the air is clear where they stood, above a floor that is hidden."""
+        body = self.body
+        if self.contact is not Contact.SEEN or not body.has_head or body.edge_share > 0.05:
+            return False
+        place = np.array([self.motion.x, self.motion.y])
+        clear = self._look(found, (body.top - 0.2, body.top - 0.4), place, 2.0)[CLEAR] > 0.85
+        return bool(clear and self._look(found, LYING_HEIGHTS_M, place)[BEHIND_THING] > 0.6)
+
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
@@ -234,6 +249,7 @@ class DepthTrack(Track):
             going_down = (
                 self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
             )
+        going_down = going_down or self._has_dropped(found)
         stooped = self.height < min(0.7 * self._upright_top, self._usual_top - 0.15) and self.body.edge_share < 0.05
         low = self.contact is Contact.SUNK or going_down or stooped or self._is_low
         if not found.floor_known or not low or self._is_beyond_a_wall(found):

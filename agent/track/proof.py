@@ -5,7 +5,9 @@ A person has a head on shoulders, or is tall and moves by themselves, or is a bo
 
 import math
 
-from agent.body import Body
+import numpy as np
+
+from agent.body import Body, Detections
 from agent.detect.things import DOOR_M
 from agent.track import reliability as rates
 
@@ -40,17 +42,17 @@ class Proof:
             return None
         if body.length > 1.5 and body.top > 1.15 and not mobile:  # a curtain, say, that touches a sleeper
             return None
-        if not mobile and not body.top_cut and body.top > TALLER_THAN_PETS_M and body.area_m2 < 0.1 * body.top:
+        if not (mobile or body.top_cut or body.edge_share) and body.top > TALLER_THAN_PETS_M and body.area_m2 < 0.1 * body.top:
             return None  # shreds of a door or a curtain
         put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
         if body.has_head and body.top > TODDLER_M and (body.upright or not low) and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
         alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05 and body.width > 0.1)
-        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5:
+        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and (body.top_cut or body.settled < 0.5):
             return rates.CONFIRM_S
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
-        if child and mobile and speed > WALKING_M_PER_S:
+        if child and mobile and body.settled < 0.5 and speed > WALKING_M_PER_S:
             return rates.DOUBTFUL_S  # from far off or straight above, a child is little more than a head
         flat = body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
         sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3  # on a mattress
@@ -59,13 +61,14 @@ class Proof:
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if lying and at_rest else None
 
-    def was_wrong(self, body: Body, speed: float, dt: float) -> bool:
+    def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
         """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
         standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and body.edge_share < 0.05
-        at_the_edge = body.top_cut and body.edge_share > 0.05 and 0.6 < body.top < 1.05 and body.length < 0.9
+        on_legs = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
+        chair = on_legs and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15
         self._headless_s = (
-            self._headless_s + dt if (standing_still or at_the_edge) and not body.has_head else 0.0
+            self._headless_s + dt if (standing_still or chair) and not body.has_head else 0.0
         )
         trotting = (
             body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
