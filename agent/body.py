@@ -50,6 +50,10 @@ class Body:
         return self.length > 1.05 and self.area_m2 > 0.22 and self.top < 1.15
 
     @property
+    def at_edge(self) -> bool:
+        return self.edge_share > 0.05
+
+    @property
     def upright(self) -> bool:
         return self.box is not None or (self.top > 0.7 and self.length < 0.45 * self.top + 0.1)
 

@@ -125,12 +125,12 @@ class Scene:
 
     def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
         """A door that has swung need not wait, as a doubtful thing does, to become background."""
-        taken = {k.body for k in targets if k.person or k.mobile}
+        taken = {k.body for k in targets if k.person or (k.mobile and k.speed > 0.4)}
         things = [body for body in found.things + found.bodies if body.camera == view.frame.camera and body not in taken]
         for thing in things:
             if thing.is_slab:
                 self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
-        if points := [thing.points for thing in things if thing.top > ABOVE_PETS_M and not thing.has_head]:
+        if points := [thing.points for thing in things if thing.top > ABOVE_PETS_M and not (thing.has_head or thing.is_slab)]:
             self._restless.learn(view, np.concatenate(points), dt)
 
     def uncover(self, head_top: np.ndarray) -> None:

@@ -5,9 +5,9 @@ import numpy as np
 from agent.kernel import kernel
 from agent.view import FRESH, PLAN_CELL_M, PLAN_CELLS, Points, View
 
-PROVEN_S = 2.5  # of movement in one place; a door has swung past sooner
-MEMORY_S = 1800.0
-DECAY = 1 / 30  # seconds of movement that are forgotten in a second
+PROVEN_S = 1.6  # of movement in one place; a door has swung past sooner
+MEMORY_S = 3600.0
+DECAY = 1 / 400  # seconds of movement that are forgotten in a second
 FROM_M = 0.45  # whatever is lower may be someone who has fallen there, and is never left out
 ABOVE_PETS_M = 0.8
 PERSON_M = 0.4  # around someone who has walked into the curtain, everything is kept
@@ -51,7 +51,7 @@ def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -
             for y in range(iy - 1, iy + 2):
                 for x in range(ix - 1, ix + 2):
                     counts[y, x] = min(counts[y, x] + 1, 200)
-                    if counts[y, x] == 5:  # more than noise gives
+                    if counts[y, x] == 3:  # more than noise gives
                         moving_s[y, x] += dt
                         if moving_s[y, x] > PROVEN_S:
                             moving_s[y, x], proven = MEMORY_S * DECAY, True

@@ -36,7 +36,7 @@ class Tracker:
         """The first half of a frame. Its targets say where to look for faces."""
         looks = self._looks = Looks(found)
         for track in self.tracks:
-            track.predict(dt)
+            track.predict(t, dt)
         links = self.linker.link(self.tracks, found, looks, t, dt)
         parts = self._hand_over_parts(found, links, t)
         for row, column in links.items():

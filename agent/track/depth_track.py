@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting, Voxels
-from agent.detect.things import DOOR_M
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
+from agent.track.continuity import LIMB_M, LOW_M, LYING_M, Lately
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
 from agent.track.proof import Proof
@@ -15,16 +15,11 @@ from agent.track.track import Track
 from agent.view import AT_PERSON, BEHIND_PERSON, BEHIND_THING, CLEAR, NO_READING, OUTSIDE, SIGHTS
 
 SEATED_M = 1.35
-LYING_M = 0.7
-LOW_M = 1.05  # a head below this is sitting low, going down or lying
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
 DOOR_REACH_M = 0.6
 BEYOND_M = 0.3  # last seen this far beyond a wall, someone was outside its door
 FAINT_M = 0.04
-SCRAP_M2 = 0.14
-LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
-SHADOW_M = 2.0  # how wrong the guess can be about someone behind another person
 SHARE_RADIUS_M = 0.35
 SHARE_AREA_M2 = 0.08
 RING = np.array([(0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15)])
@@ -53,29 +48,17 @@ class DepthTrack(Track):
         self._speed_when_seen = 0.0
         self._behind_someone = False
 
+    def predict(self, t: float, dt: float) -> None:
+        super().predict(t, dt)
+        heights = self.height, self._usual_top, self._upright_top
+        self._lately = Lately(self.body, self.contact, self.place, *heights, self._sinking, self._behind_someone, t - self.seen_t)
+        self._behind_someone = False
+
     def covers(self, body: Body) -> bool:
-        sprawled = body.top < 1.0 and body.length > 0.6 * body.top
-        return sprawled and math.dist((body.x, body.y), self.place) < LIMB_M
+        return self._lately.has_part(body)
 
     def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
-        reach = SHADOW_M if self._behind_someone and body.edge_share < 0.05 else LIMB_M
-        if math.dist((body.x, body.y), self.place) > reach or not self.may_take(body, t):
-            return False
-        if body.has_head and self.height < LOW_M and self.body.area_m2 < min(SCRAP_M2, body.area_m2):
-            return True  # rises where little is left of someone who was down
-        as_before = body.likeness >= 0.5 and body.upright and self._is_as_tall(body)
-        if linked:  # the track is about to stay behind on the chair that they were pushing
-            taller = body.has_head and linked.top < self.height - 0.4 < body.top
-            return not linked.has_head and (taller or (as_before and linked.top < body.top - 0.5))
-        if self._behind_someone and self.contact is Contact.HIDDEN and as_before:
-            return True  # steps out of a shadow, from another part of it than was guessed
-        just_lost = (
-            self.contact is Contact.HIDDEN and t - self.seen_t < 1.0 and abs(body.top - self.height) < 0.45
-        )
-        return (just_lost and (body.likeness > 0.5 or as_before)) or (self.covers(body) and body.likeness > 0)
-
-    def _is_as_tall(self, body: Body) -> bool:
-        return abs(body.top - max(self._usual_top, self.height)) < 0.2
+        return self._lately.is_rather(body, linked)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         assert found.voxels
@@ -83,7 +66,7 @@ class DepthTrack(Track):
         particles.follow(
             motion.x, motion.y, dt, found.voxels, np.flatnonzero(found.voxels.owners == index), body
         )
-        seen_t, self._behind_someone = self.seen_t, False
+        seen_t = self.seen_t
         flat = body.length > max(0.6, 1.2 * body.top)
         seen_down = body.area_m2 > SHARE_AREA_M2 and body.top_cut and (flat or self._is_down(found, body))
         if not body.top_cut or body.top > before or seen_down:
@@ -123,39 +106,7 @@ class DepthTrack(Track):
         return self.person is None and self._proof.on_four_legs
 
     def may_take(self, body: Body, t: float) -> bool:
-        """Someone who goes out of sight must not be swapped for the chair or the dog nearby."""
-        if self.person is None:
-            return True
-        distance, risen = math.dist((body.x, body.y), self.place), body.top - min(self.height, self.body.top)
-        if self.contact is Contact.MERGED and distance > LIMB_M - 0.4:
-            return False
-        if self.contact is not Contact.SEEN and body.top > max(DOOR_M, self._upright_top + 0.2):
-            return False
-        mine = distance < 0.5 and (self._is_low or abs(risen) < 0.2)
-        if body.settled > max(0.6, self.body.settled + 0.3) and not (mine or body.has_head and abs(risen) < 0.3):
-            return False
-        if self._is_low and risen > 0.2 and body.top - body.level > 0.7 and body.length > 1.2:
-            return False
-        if self._is_low and risen > 0.03 and distance > 0.3 and body.area_m2 < 0.14 and body.top > 0.7 and not body.has_head:
-            return False
-        if body.area_m2 < 0.06 and self.body.edge_share > 0.05 and not (body.top_cut or self._is_low or self._is_as_tall(body)):
-            return False
-        if body.has_head or body.lying_size:
-            return True
-        if self._is_low and risen > 0.35 and (body.top > 1.9 or body.area_m2 < 0.12):
-            return False
-        if self.contact is Contact.SUNK:
-            low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
-            return body.likeness > 0.5 if body.top > 1.15 else distance < low_reach
-        unlike = body.likeness < 0.5 or (body.likeness == 0.5 and not self._is_as_tall(body))
-        if self.contact is Contact.HIDDEN and unlike and distance > 0.4:
-            return False
-        falling = self._sinking > 0.3 or (
-            self.contact is Contact.SEEN
-            and body.area_m2 > 0.12
-            and (self.body.edge_share < 0.05 or ((body.edge_share < 0.05 or body.area_m2 > 0.3) and body.length > 0.8))
-        )
-        return risen > -0.4 or falling or (body.top_cut and (distance < 0.35 or self.body.edge_share < 0.05))
+        return self.person is None or self._lately.could_be(body)
 
     def see_face(self, sighting: FaceSighting) -> None:
         super().see_face(sighting)
@@ -220,13 +171,8 @@ class DepthTrack(Track):
 
     @property
     def _was_at_rest(self) -> bool:
-        """A child or someone in a wheelchair who goes out of sight is low too, but no lower than usual."""
         seated = self.height < min(SEATED_M, 0.85 * self._upright_top) and self.body.likeness > 0.5
-        return self._is_low or (seated and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
-
-    @property
-    def _is_low(self) -> bool:
-        return self.height < max(LYING_M, min(LOW_M, 0.65 * self._upright_top))
+        return self._lately.is_low or (seated and self._speed_when_seen < 1.4 * rates.STILL_M_PER_S)
 
     @property
     def is_down(self) -> bool:
@@ -235,7 +181,7 @@ class DepthTrack(Track):
     def _has_dropped(self, found: Detections) -> bool:
         """In plain view a frame ago, and now the air is clear where they stood, above a floor that is hidden."""
         body = self.body
-        if self.contact is not Contact.SEEN or not body.has_head or body.edge_share > 0.05:
+        if self.contact is not Contact.SEEN or not body.has_head or body.at_edge:
             return False
         place = np.array([self.motion.x, self.motion.y])
         clear = self._look(found, (body.top - 0.2, body.top - 0.4), place, 2.0)[CLEAR] > 0.85
@@ -244,14 +190,14 @@ class DepthTrack(Track):
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
-        if going_down and not self._is_low:  # a door post hides a head just as fast, but hides its place too
+        if going_down and not self._lately.is_low:  # a door post hides a head just as fast, but hides its place too
             heights = (self._usual_top - 0.1, self._usual_top - 0.3)
             going_down = (
                 self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5
             )
         going_down = going_down or self._has_dropped(found)
-        stooped = self.height < min(0.7 * self._upright_top, self._usual_top - 0.15) and self.body.edge_share < 0.05
-        low = self.contact is Contact.SUNK or going_down or stooped or self._is_low
+        stooped = self.height < min(0.7 * self._upright_top, self._usual_top - 0.15) and not self.body.at_edge
+        low = self.contact is Contact.SUNK or going_down or stooped or self._lately.is_low
         if not found.floor_known or not low or self._is_beyond_a_wall(found):
             return False
         here, head = (

@@ -48,7 +48,7 @@ class Proof:
         if body.has_head and body.top > TODDLER_M and (body.upright or not low) and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
-        alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.edge_share > 0.05 and body.width > 0.1)
+        alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.at_edge and body.width > 0.1)
         if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and (body.top_cut or body.settled < 0.5):
             return rates.CONFIRM_S
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
@@ -64,7 +64,7 @@ class Proof:
     def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
         """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
-        standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and body.edge_share < 0.05
+        standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and not body.at_edge
         on_legs = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
         chair = on_legs and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15
         self._headless_s = (

@@ -48,7 +48,7 @@ class Track(ABC):
             self.key, self.person, *place, self.contact, self.body, self.mobile, self.facing, self.merged_from
         )
 
-    def predict(self, dt: float) -> None:
+    def predict(self, t: float, dt: float) -> None:
         self.place = x, y = self.motion.x, self.motion.y
         self.mobile |= (
             self.contact is Contact.SEEN

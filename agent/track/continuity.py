@@ -1,0 +1,108 @@
+"""Which bodies a person could have turned into since the last frame.
+
+Distance alone would let a track slip onto the chair, the dog or the curtain beside someone who goes out of sight.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from agent.body import Body, Contact
+from agent.detect.things import DOOR_M
+
+LYING_M = 0.7
+LOW_M = 1.05  # a head below this is sitting low, going down or lying
+LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
+SHADOW_M = 2.0  # how wrong the guess can be about someone behind another person
+IN_PLACE_M = 0.5
+SAME_HEIGHT_M = 0.2
+DROP_M = 0.4  # a top that is this much lower than a frame ago is a fall, or something else
+SHRED_M2, SCRAP_M2, TRUNK_M2 = 0.06, 0.14, 0.3
+SETTLED = 0.6  # with this share of it standing there before, a body is a thing
+JUST_NOW_S = 1.0
+
+
+@dataclass(frozen=True)
+class Lately:
+    """A person as their track last knew them."""
+
+    body: Body
+    contact: Contact
+    place: tuple[float, float]
+    height: float
+    usual_top: float  # over the last few seconds
+    upright_top: float  # when last on the move
+    sinking: float  # m/s downwards
+    behind_someone: bool
+    unseen_s: float
+
+    @cached_property
+    def is_low(self) -> bool:
+        """A child or someone in a wheelchair is low too, but no lower than usual."""
+        return self.height < max(LYING_M, min(LOW_M, 0.65 * self.upright_top))
+
+    def could_be(self, body: Body) -> bool:
+        distance, risen = self._distance(body), body.top - min(self.height, self.body.top)
+        if self._is_a_thing(body, distance, risen) or (self.contact is Contact.MERGED and distance > 0.9):
+            return False
+        if body.has_head or body.lying_size:
+            return True
+        if self.contact is Contact.SUNK:
+            low_reach = LIMB_M if body.area_m2 > 0.08 else 0.3 + self.body.length / 2
+            return body.likeness > 0.5 if body.top > 1.15 else distance < low_reach
+        unlike = body.likeness < 0.5 or (body.likeness == 0.5 and not self._is_as_tall(body))
+        if self.contact is Contact.HIDDEN and unlike and distance > 0.4:
+            return False
+        half_hidden = body.top_cut and (distance < 0.35 or not self.body.at_edge)
+        return risen > -DROP_M or half_hidden or self._could_have_fallen(body)
+
+    def has_part(self, body: Body) -> bool:
+        sprawled = body.top < 1.0 and body.length > 0.6 * body.top
+        return sprawled and self._distance(body) < LIMB_M
+
+    def is_rather(self, body: Body, linked: Body | None) -> bool:
+        """Whether a spare body is this person, in place of the one that was `linked`, if any."""
+        reach = SHADOW_M if self.behind_someone and not body.at_edge else LIMB_M
+        if self._distance(body) > reach or not self.could_be(body):
+            return False
+        if body.has_head and self.height < LOW_M and self.body.area_m2 < min(SCRAP_M2, body.area_m2):
+            return True  # rises where little is left of someone who was down
+        as_before = body.likeness >= 0.5 and body.upright and self._is_as_tall(body)
+        if linked:  # the track is about to stay behind on the chair that they were pushing
+            taller = body.has_head and linked.top < self.height - DROP_M < body.top
+            return not linked.has_head and (taller or (as_before and linked.top < body.top - 0.5))
+        if self.behind_someone and as_before:
+            return True  # steps out of a shadow, from another part of it than was guessed
+        just_lost = self.contact is Contact.HIDDEN and self.unseen_s < JUST_NOW_S
+        alike = abs(body.top - self.height) < 0.45 and (body.likeness > 0.5 or as_before)
+        return (just_lost and alike) or (self.has_part(body) and body.likeness > 0)
+
+    def _is_a_thing(self, body: Body, distance: float, risen: float) -> bool:
+        in_place = distance < IN_PLACE_M and (self.is_low or abs(risen) < SAME_HEIGHT_M)
+        same_head = body.has_head and abs(risen) < 0.3
+        was_there_before = body.settled > max(SETTLED, self.body.settled + 0.3) and not (in_place or same_head)
+        too_tall = self.contact is not Contact.SEEN and body.top > max(DOOR_M, self.upright_top + SAME_HEIGHT_M)
+        if was_there_before or too_tall:
+            return True
+        if self.is_low:
+            return self._hangs_over(body, distance)
+        # On the way out of the picture, the last shreds of someone are cut off by its edge.
+        return self.body.at_edge and body.area_m2 < SHRED_M2 and not (body.top_cut or self._is_as_tall(body))
+
+    def _hangs_over(self, body: Body, distance: float) -> bool:
+        """Someone who gets up brings their bulk with them. A curtain that touches a sleeper does not."""
+        risen = body.top - min(self.height, self.body.top, self.usual_top)
+        spike = body.length > 1.2 and risen > SAME_HEIGHT_M and (body.top - body.level > 0.7 or body.area_m2 < SCRAP_M2)
+        scrap = body.area_m2 < SCRAP_M2 and body.top > LYING_M and risen > (0.03 if distance > 0.3 else 0.35)
+        return spike or (not body.has_head and (scrap or body.top > 1.9))
+
+    def _could_have_fallen(self, body: Body) -> bool:
+        stretched = body.length > 0.8 and (body.area_m2 > TRUNK_M2 or not body.at_edge)
+        solid = self.contact is Contact.SEEN and body.area_m2 > 0.12
+        return self.sinking > 0.3 or (solid and (stretched or not self.body.at_edge))
+
+    def _is_as_tall(self, body: Body) -> bool:
+        return abs(body.top - max(self.usual_top, self.height)) < SAME_HEIGHT_M
+
+    def _distance(self, body: Body) -> float:
+        return math.dist((body.x, body.y), self.place)
