@@ -23,6 +23,7 @@ HIDDEN_DROP_M_PER_S = 1.25  # of the top, for a fall that ends out of sight; sit
 HIDDEN_UNDER_M = 0.95  # where the camera sees down to this height, someone sitting would show
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
+ROLLED_M, ROLL_S = 0.35, 2.0  # farther than turning over takes someone
 HISTORY_S = 3.0
 
 
@@ -32,6 +33,7 @@ class FallWatch:
         self.history: deque[tuple[float, float, float]] = deque()  # time, centre of mass and top
         self._upright_t = self._fast_landing_t = -np.inf
         self._down_t: float | None = None
+        self._way: list[tuple[float, float, float]] = []  # time and place, of someone in bed
         self._fell = False
         self._raised: set[EventType] = set()
         self._up_s = self._in_bed_s = 0.0
@@ -93,12 +95,28 @@ class FallWatch:
             if t - self._upright_t - min(dt, 0.25) < MAX_DESCENT_S:
                 self._fast_landing_t = t - dt / 2
             self._upright_t = -np.inf
+        lying = self._way + [(t, target.x, target.y)] if self._in_bed_s > IN_BED_S else []
+        self._way = [place for place in lying if t - place[0] < ROLL_S]
         self.history.append((t, mass, target.height))
         while t - self.history[0][0] > HISTORY_S:
             self.history.popleft()
 
+    def _has_rolled_off(self, target: Target, found: Detections, now: float) -> bool:
+        """Was moving across a bed, and is gone from it and from the air beyond, above a floor that is hidden."""
+        if not self._way or now - self._way[-1][0] > 1.0 or (view := found.view_of(target.body)) is None:
+            return False
+        way = np.subtract(self._way[-1][1:], self._way[0][1:])
+        if (length := float(np.hypot(*way))) < ROLLED_M or view.stands_out_m(target.body.pixels) > 0.04:
+            return False
+        beyond = np.add(self._way[-1][1:], 0.45 * way / length)
+        air, floor = found.sight(np.array([(*beyond, target.body.top), (*beyond, 0.2)]))
+        return bool(air == CLEAR and floor != CLEAR and found.furniture_height(beyond[None])[0] < 0.25)
+
     def _judge_unseen(self, target: Target, reader: PostureReader, found: Detections, now: float) -> None:
         """Someone who went down behind furniture or below the picture."""
+        if reader.posture == "lying" and not reader.on_floor and self._has_rolled_off(target, found, now):
+            reader.assume("lying", True)
+            self._fast_landing_t = now
         if reader.posture == "lying" or not self.history:
             return
         place = np.array([[target.x, target.y]])

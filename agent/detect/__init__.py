@@ -35,14 +35,14 @@ class Detector:
         grid.fill(xyz, area, centre)
         if len(xyz):
             parts = split_by_heads(grid.cells, grid.tops, grid.index, xyz, area, grid.column_of_point)
-            standing = np.zeros(len(xyz), bool)
+            kinds = np.zeros(len(xyz), np.uint8)
             for start, view in zip(starts, views, strict=False):
-                standing[start:][: len(view.points.pixels)] = view.foreground.ravel()[view.points.pixels] == STANDING
-            settled = np.bincount(grid.column_of_point, area * standing, len(parts))
+                kinds[start:][: len(view.points.pixels)] = view.foreground.ravel()[view.points.pixels]
+            settled = np.bincount(grid.column_of_point, area * (kinds == STANDING), len(parts))
             owners = join_pieces(grid.cells, grid.tops, grid.area_m2, settled, parts)
             owner_of_point = owners[grid.column_of_point]
             measured = [
-                _body(views, starts, xyz, area, np.flatnonzero(owner_of_point == n))
+                _body(views, starts, xyz, area, _own(np.flatnonzero(owner_of_point == n), kinds))
                 for n in range(owners.max() + 1)
             ]
             things = [body for body in measured if body.is_slab]
@@ -68,6 +68,12 @@ def _unseen_by_depth(people: np.ndarray, views: list[View]) -> np.ndarray:
     return people
 
 
+def _own(points: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """A person is measured without the bag or the chair that they touch."""
+    _, fresh, standing, worn = np.bincount(kinds[points], minlength=WORN + 1)
+    return points[kinds[points] != STANDING] if 0.15 * (fresh + worn) < standing < 2 * worn else points
+
+
 def _body(
     views: list[View], starts: np.ndarray, xyz: np.ndarray, areas: np.ndarray, points: np.ndarray
 ) -> Body:
@@ -88,7 +94,7 @@ def _body(
     head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
     pixels = view.points.pixels[own]
     kinds = np.bincount(view.foreground.ravel()[pixels], minlength=WORN + 1) / len(pixels)
-    followed = kinds[WORN] > 0.7 and top < DOOR_M  # it was a person a moment ago, whatever its shape is now
+    followed = kinds[WORN] > 0.7 and top < DOOR_M and width > 0.1  # it was a person a moment ago, whatever its shape is now
     slab = view.floor_known and not followed and is_slab(top, bottom, length, width, 0.0 if head else crown / area)
     head = not view.floor_known or (head and not top_cut and width > 0.06)
     return Body(

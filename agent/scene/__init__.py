@@ -105,7 +105,7 @@ class Scene:
         """Keeps people out of the background, seen or not, and follows their heads."""
         people = [target for target in targets if target.person]
         self._people[:] = 0
-        self._restless.upright = np.array([(k.x, k.y) for k in people if k.mobile and k.height > 1.2]).reshape(-1, 2)
+        self._restless.spared = np.array([(k.x, k.y) for k in people if k.mobile and (k.height > 1.2 or k.body.bottom < 0.35)]).reshape(-1, 2)
         if not people:
             return
         flat = self._people.ravel()
@@ -144,7 +144,7 @@ class Scene:
         room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
         settled = age_s >= SETTLE_S
         self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
-        self._restless.forget(SURVEY_S)
+        self._restless.end_spell(SURVEY_S)
         planes = cache(partial(find_planes, room, lens))
         self.mount.survey(planes, settled)
         before, pose = self._surveyed, self.mount.pose or GUESSED_POSE

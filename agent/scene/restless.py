@@ -5,32 +5,37 @@ import numpy as np
 from agent.kernel import kernel
 from agent.view import FRESH, PLAN_CELL_M, PLAN_CELLS, Points, View
 
-PROVEN_S = 1.6  # of movement in one place; a door has swung past sooner
-MEMORY_S = 3600.0
-DECAY = 1 / 400  # seconds of movement that are forgotten in a second
+PROVEN = 3.5  # spells with movement in one place; any one thing that comes or goes is background sooner
+DECAY = 1 / 400  # spells forgotten in a second
+MEMORY = PROVEN + 3600 * DECAY  # an hour
+SPELL_S = 0.5  # of movement make a whole one
 FROM_M = 0.45  # whatever is lower may be someone who has fallen there, and is never left out
 ABOVE_PETS_M = 0.8
-PERSON_M = 0.4  # around someone who has walked into the curtain, everything is kept
+PERSON_M = 0.55  # around someone who has walked into the curtain, everything is kept
 
 
 class Restless:
     def __init__(self) -> None:
-        self._moving_s = np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32)
+        self._spells = np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32)
+        self._moving_s = np.zeros_like(self._spells)  # in this spell
         self._any = False
-        self.upright = np.zeros((0, 2))  # where people stand
+        self.spared = np.zeros((0, 2))  # where people are on their feet or on the floor
 
     def learn(self, view: View, points: np.ndarray, dt: float) -> None:
         """`points` belong to things that have not come from anywhere."""
         xyz = view.points.xyz[points[view.foreground.ravel()[view.points.pixels[points]] == FRESH]]
-        self._any |= _add(self._moving_s, xyz, view.pose.origin, dt)
+        _add(self._moving_s, xyz, view.pose.origin, dt)
 
-    def forget(self, dt: float) -> None:
-        np.maximum(self._moving_s - DECAY * dt, 0, out=self._moving_s)
+    def end_spell(self, seconds: float) -> None:
+        moved = np.minimum(self._moving_s / SPELL_S, 1)
+        np.maximum(self._spells + moved - DECAY * seconds, 0, out=self._spells)
+        self._spells[(self._spells > PROVEN) & (moved > 0)] = MEMORY
+        self._moving_s[:], self._any = 0, bool(self._spells.max() > PROVEN)
 
     def without(self, points: Points, camera: np.ndarray) -> Points:
         if not self._any:
             return points
-        kept = _keep(self._moving_s, points.xyz, camera, self.upright)
+        kept = _keep(self._spells, points.xyz, camera, self.spared)
         return Points(points.xyz[kept], points.area_m2[kept], points.pixels[kept])
 
 
@@ -42,31 +47,24 @@ def _cell(point: np.ndarray, camera: np.ndarray) -> tuple[int, int]:
 
 
 @kernel
-def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -> bool:
-    """Returns whether a place is proven."""
-    counts, proven = np.zeros(moving_s.shape, np.uint8), False
+def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -> None:
+    counts = np.zeros(moving_s.shape, np.uint8)
     for point in xyz:
         ix, iy = _cell(point, camera)
         if point[2] > ABOVE_PETS_M:
             for y in range(iy - 1, iy + 2):
                 for x in range(ix - 1, ix + 2):
                     counts[y, x] = min(counts[y, x] + 1, 200)
-                    if counts[y, x] == 3:  # more than noise gives
-                        moving_s[y, x] += dt
-                        if moving_s[y, x] > PROVEN_S:
-                            moving_s[y, x], proven = MEMORY_S * DECAY, True
-    return proven
+                    moving_s[y, x] += dt * (counts[y, x] == 3)  # more than noise gives
 
 
 @kernel
-def _keep(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, upright: np.ndarray) -> np.ndarray:
+def _keep(spells: np.ndarray, xyz: np.ndarray, camera: np.ndarray, spared: np.ndarray) -> np.ndarray:
     kept = np.ones(len(xyz), np.bool_)
     for at, point in enumerate(xyz):
         ix, iy = _cell(point, camera)
-        if point[2] > FROM_M and moving_s[iy - 1 : iy + 2, ix - 1 : ix + 2].max() > PROVEN_S:
+        if point[2] > FROM_M and spells[iy - 1 : iy + 2, ix - 1 : ix + 2].max() > PROVEN:
             kept[at] = False
-            for x, y in upright:
+            for x, y in spared:
                 kept[at] |= (point[0] - x) ** 2 + (point[1] - y) ** 2 < PERSON_M**2
-            if not kept[at] and moving_s[iy, ix] > PROVEN_S:
-                moving_s[iy, ix] = MEMORY_S * DECAY
     return kept

@@ -44,12 +44,12 @@ class Proof:
             return None
         if not (mobile or body.top_cut or body.edge_share) and body.top > TALLER_THAN_PETS_M and body.area_m2 < 0.1 * body.top:
             return None  # shreds of a door or a curtain
-        put_down = self._left_behind and low and not mobile  # seen from the side, a chair has a head too
+        put_down = self._left_behind and not mobile and (low or (body.top < 1.25 and not body.upright))  # seen from the side, a chair has a head too
         if body.has_head and body.top > TODDLER_M and (body.upright or not low) and not (self.on_four_legs or put_down):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
         alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.at_edge and body.width > 0.1)
-        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and (body.top_cut or body.settled < 0.5):
+        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and body.settled < 0.5:
             return rates.CONFIRM_S
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
         if child and mobile and body.settled < 0.5 and speed > WALKING_M_PER_S:
