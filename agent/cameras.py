@@ -57,6 +57,14 @@ class Cameras:
             views = views[:1]
         return self._detector.detect(frames[0], views, box_views, dt) if views or box_views else None
 
+    def are_unchanged(self, frames: tuple[Frame, ...]) -> bool:
+        return all(
+            frame.depth is not None
+            and frame.camera in self.scenes
+            and self.scenes[frame.camera].is_unchanged(frame)
+            for frame in frames
+        )
+
     def learn_from(self, found: Detections, targets: list[Target], dt: float) -> None:
         self._targets = targets
         for view in found.views:

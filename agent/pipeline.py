@@ -17,6 +17,7 @@ from agent.models import load_model
 from agent.state import Event, RoomState
 from agent.track import Tracker
 
+QUIET_S = 0.24  # between full looks at a room that is empty and unchanged
 MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
 
 
@@ -35,19 +36,35 @@ class Pipeline:
         self._targets: list[Target] = []
         self._check_zones = False
         self._frames = 0
-        self._start_t = self._t = 0.0
+        self._start_t = self._t = self._worked_t = 0.0
+        self._state: RoomState | None = None
+        self._shed: tuple[str, ...] = ()
 
     def step(self, frame: Frame, *others: Frame) -> RoomState:
         """`others` are the same moment from the room's other cameras."""
-        t, dt = self._advance(frame)
-        if found := self._cameras.detect((frame, *others), dt):
+        t, frames, last = self._advance(frame), (frame, *others), self._state
+        if (
+            last
+            and not self._targets
+            and t - self._worked_t < QUIET_S
+            and self._cameras.are_unchanged(frames)
+        ):
+            return replace(
+                last, frame=self._frames - 1, t=t, events=(), fall=bool(self._activity.alarms.raised)
+            )
+        dt, self._worked_t = min(t - self._worked_t, MAX_STEP_S), t
+        self._state = self._work(frames, t, dt)
+        return self._state
+
+    def _work(self, frames: tuple[Frame, ...], t: float, dt: float) -> RoomState:
+        if found := self._cameras.detect(frames, dt):
             self._found, self._targets = found, self._track(found, t, dt)
             self._cameras.learn_from(found, self._targets, dt)
         else:  # blind: whoever was there is still there
             self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
         faces = self._faces.describe(t) if self._faces else {}
         people, events = self._activity.update(
-            self._targets, faces, self._found or Detections(frame, []), t, dt
+            self._targets, faces, self._found or Detections(frames[0], []), t, dt
         )
         main = self._cameras.scenes.get("")
         return RoomState(
@@ -64,6 +81,7 @@ class Pipeline:
             cameras=self._cameras.conditions,
             blind=found is None,
             check_zones=self._check_zones,
+            crowded=self._tracker.crowded,
         )
 
     def _track(self, found: Detections, t: float, dt: float) -> list[Target]:
@@ -73,21 +91,21 @@ class Pipeline:
             self._tracker.restart()
         targets = self._tracker.follow(found, t, dt)
         targets += self._still.candidates({name: scene.still_heads for name, scene in scenes.items()})
-        faces = self._faces.look(targets, found, t) if self._faces else {}
+        faces = self._faces.look(targets, found, t) if self._faces and "faces" not in self._shed else {}
         vouched = self._check.vouch(targets, found, t)
         for camera, head in self._still.proven(faces, vouched):
             scenes[camera].uncover(head)
         return self._tracker.conclude(faces, vouched, t)
 
-    def _advance(self, frame: Frame) -> tuple[float, float]:
+    def _advance(self, frame: Frame) -> float:
         if not self._frames:
             self._start_t = frame.t
         t = frame.t - self._start_t
         if self._frames and not t > self._t:
             raise InputError(f"frame times must increase, but {t:g} s follows {self._t:g} s")
-        dt, self._t = min(t - self._t, MAX_STEP_S), t
+        self._t = t
         self._frames += 1
-        return t, dt
+        return t
 
 
 class RoomPipeline(Pipeline):

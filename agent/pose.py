@@ -86,14 +86,20 @@ def _project(xyz: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole:
         x = y = z = 0.0
         for axis in range(3):
             offset = xyz[at, axis] - origin[axis]
-            x, y, z = x + rotation[axis, 0] * offset, y + rotation[axis, 1] * offset, z + rotation[axis, 2] * offset
+            x, y, z = (
+                x + rotation[axis, 0] * offset,
+                y + rotation[axis, 1] * offset,
+                z + rotation[axis, 2] * offset,
+            )
         z = max(z, 0.01)
         pixels[at, 0], pixels[at, 1], pixels[at, 2] = fx * x / z + cx, fy * y / z + cy, z
     return pixels
 
 
 @kernel
-def _back_project(depth: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole) -> np.ndarray:
+def _back_project(
+    depth: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole
+) -> np.ndarray:
     fx, fy, cx, cy = pinhole
     xyz = np.empty((depth.shape[0], depth.shape[1], 3))
     for row in range(depth.shape[0]):

@@ -103,6 +103,7 @@ class RoomState:
     cameras: dict[str, str] = field(default_factory=dict)  # each one's condition; the main one has no name
     blind: bool = False  # no camera can be trusted, so the people are as they were last seen
     check_zones: bool = False
+    crowded: bool = False  # there are more bodies than can be tracked
 
     @property
     def camera(self) -> str:

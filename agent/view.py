@@ -44,6 +44,7 @@ class Points:
     xyz: np.ndarray
     area_m2: np.ndarray  # of the surface that each point stands for, as it faces the camera
     pixels: np.ndarray  # flat indices into the view's depth
+    kinds: np.ndarray  # FRESH, STANDING or WORN
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,11 @@ class View:
         assert color is not None
         lens = calibration.color or calibration.depth
         zoom = color.shape[1] / lens.width
-        return lens if zoom == 1 else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
+        return (
+            lens
+            if zoom == 1
+            else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
+        )
 
     @cached_property
     def _color_pose(self) -> Pose:

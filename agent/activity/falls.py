@@ -95,7 +95,7 @@ class FallWatch:
             if t - self._upright_t - min(dt, 0.25) < MAX_DESCENT_S:
                 self._fast_landing_t = t - dt / 2
             self._upright_t = -np.inf
-        lying = self._way + [(t, target.x, target.y)] if self._in_bed_s > IN_BED_S else []
+        lying = [*self._way, (t, target.x, target.y)] if self._in_bed_s > IN_BED_S else []
         self._way = [place for place in lying if t - place[0] < ROLL_S]
         self.history.append((t, mass, target.height))
         while t - self.history[0][0] > HISTORY_S:

@@ -7,7 +7,7 @@ import numpy as np
 from agent.body import Contact, Detections, Target
 from agent.detect.classifier import PersonClassifier
 
-CHECK_S = 0.3
+CHECK_S = 0.45
 MAX_TRIES = 6  # for one track; a fan does not become a person by being looked at all day
 CONVINCING = 0.5  # the SVM's margin
 MIN_HEIGHT_PX = 40
@@ -24,7 +24,11 @@ class PersonCheck:
         """The keys of the tracks that are surely people. One is looked at a time."""
         doubtful = [k for k in targets if k.person is None and k.contact is Contact.SEEN and k.body.upright]
         self._tries = {target.key: self._tries.get(target.key, 0) for target in targets}
-        doubtful = [target for target in doubtful if self._tries[target.key] < MAX_TRIES and (target.key >= 0 or target.height > STANDING_M)]
+        doubtful = [
+            target
+            for target in doubtful
+            if self._tries[target.key] < MAX_TRIES and (target.key >= 0 or target.height > STANDING_M)
+        ]
         if not doubtful or t - self._checked_t < CHECK_S:
             return set()
         target = min(doubtful, key=lambda target: self._tries[target.key])
@@ -40,4 +44,7 @@ class PersonCheck:
         if not MIN_HEIGHT_PX < height < 1.3 * len(picture):
             return set()
         box = ((head[0] + foot[0]) / 2 - height / 6, head[1], height / 3, height)
-        return {target.key} if self._classifier.margins(picture, [box])[0] > CONVINCING else set()
+        margin = self._classifier.margins(picture, [box])[0]
+        if margin < -CONVINCING and target.key < 0:  # nothing will change, so one clear answer will do
+            self._tries[target.key] = MAX_TRIES
+        return {target.key} if margin > CONVINCING else set()

@@ -16,7 +16,9 @@ MAX_PIECES = 96  # the largest are kept, which bounds the work when the whole pi
 
 
 @kernel
-def join_pieces(cells: np.ndarray, tops: np.ndarray, area: np.ndarray, settled: np.ndarray, parts: np.ndarray) -> np.ndarray:
+def join_pieces(
+    cells: np.ndarray, tops: np.ndarray, area: np.ndarray, settled: np.ndarray, parts: np.ndarray
+) -> np.ndarray:
     """For each column, the number of its body, or -1. Bodies are numbered from 0, the largest piece first.
 
     `settled` is the part of each column's area that has stood there a while, on nobody.

@@ -67,7 +67,10 @@ def cuts(
     rows, columns = depth.shape
     side = max(2, columns // 40)  # stereo cameras have a blind strip at one side
     tip = blocked = on_edge = 0
-    nearest = np.inf
+    nearest, highest = np.inf, -np.inf
+    for point in points:
+        highest = max(highest, xyz[point, 2])
+    top = min(top, highest)  # another camera may see more
     for point in points:
         if xyz[point, 2] > top - 0.3:
             nearest = min(nearest, depth[pixels[point] // columns, pixels[point] % columns])

@@ -25,12 +25,17 @@ class Mirrors:
             body
             for wall in view.walls
             for body in bodies
-            if wall.before_m(body.x, body.y) < -BEHIND_M and self._is_reflected(body, wall, (x, y), bodies, dt)
+            if wall.before_m(body.x, body.y) < -BEHIND_M
+            and self._is_reflected(body, wall, (x, y), bodies, dt)
         }
 
-    def _is_reflected(self, body: Body, wall: Wall, camera: tuple[float, float], bodies: list[Body], dt: float) -> bool:
+    def _is_reflected(
+        self, body: Body, wall: Wall, camera: tuple[float, float], bodies: list[Body], dt: float
+    ) -> bool:
         behind_m, camera_m = -wall.before_m(body.x, body.y), wall.before_m(*camera)
-        along_m = (behind_m * wall.along_m(*camera) + camera_m * wall.along_m(body.x, body.y)) / (camera_m + behind_m)
+        along_m = (behind_m * wall.along_m(*camera) + camera_m * wall.along_m(body.x, body.y)) / (
+            camera_m + behind_m
+        )
         if not wall.start_m - PAST_THE_END_M < along_m < wall.end_m + PAST_THE_END_M:
             return False
         original = body.x + 2 * behind_m * wall.normal_x, body.y + 2 * behind_m * wall.normal_y

@@ -34,5 +34,7 @@ class StillSearch:
     def proven(self, faces: dict[int, FaceSighting], vouched: set[int]) -> list[tuple[str, np.ndarray]]:
         """The camera and the head's top for each candidate that has turned out to be a person."""
         for key in self._heads:
-            self._findings[key] += (key in faces and (1 if faces[key].clear else 0.5)) + 0.5 * (key in vouched)
+            self._findings[key] += (key in faces and (1 if faces[key].clear else 0.5)) + 0.5 * (
+                key in vouched
+            )
         return [head for key, head in self._heads.items() if self._findings[key] >= PROOF]

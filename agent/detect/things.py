@@ -6,6 +6,7 @@ from dataclasses import replace
 from agent.body import Body
 
 DOOR_M = 1.93
+ABOVE_SHOULDERS_M = 1.68  # of anyone: what is broad up there is no person, even if its top is out of sight
 SLAB_M = 0.08  # the front of a body curves away by more than this
 REMEMBERED_S = 15.0  # by then the rest has joined the background too
 NEAR_M = 0.45
@@ -15,7 +16,9 @@ CELL_M = 0.25
 def is_slab(top: float, bottom: float, length: float, width: float, crown_share: float) -> bool:
     """Flat, or taller or wider than people and as broad at the top as all the way down."""
     flat = top > 1.0 and ((length > 0.52 and width < SLAB_M) or (length > 0.35 and width < 0.6 * SLAB_M))
-    tall = top > DOOR_M or (top > 1.5 and length > 0.8 and width < 0.35 * length)
+    tall = top > DOOR_M or (
+        top > 1.5 and length > (0.52 if top > ABOVE_SHOULDERS_M else 0.8) and width < 0.35 * length
+    )
     return flat or (tall and crown_share > 0.6 * 0.15 / (top - bottom))
 
 

@@ -15,7 +15,9 @@ from agent.models import load_model
 from agent.state import Face
 
 SEARCH_S = 0.4  # between searches of one head
+SEARCHES_PER_S, BURST = 1.5, 2.0  # of all heads together
 IDLE_SEARCH_S = 1.5  # for someone who stands still and has shown no face lately
+KNOWN_LOOKS = 3  # after these, only the pan is news
 TURNED_AWAY = -0.3  # the cosine between someone's way and the way to the camera
 EXPECTED = 0.4  # where a head is known to be, this share of the usual strength will do
 
@@ -34,22 +36,19 @@ class Faces:
         self._finder.min_strength *= EXPECTED
         self._reader = AttributeReader(load_model("face_attributes", models), settings.age_and_gender)
         self._watched: dict[int, Watched] = {}
+        self._allowance, self._t = BURST, 0.0
 
     def look(self, targets: list[Target], found: Detections, t: float) -> dict[int, FaceSighting]:
         """Searches one head at most, so that the cost of a frame does not grow with the crowd."""
         self._watched = {target.key: self._watched_for(target) for target in targets}
-        due = [target for target in targets if self._is_due(target, found, t)]
-        for target in sorted(
-            due,
-            key=lambda k: (
-                k.person is not None or k.key < 0,
-                k.key < 0 < self._watched[k.key].failures,
-                self._watched[k.key].searched_t,
-            ),
-        ):
+        self._allowance = min(self._allowance + SEARCHES_PER_S * (t - self._t), BURST)
+        self._t = t
+        due = [target for target in targets if self._is_due(target, found, t)] if self._allowance >= 1 else []
+        for target in sorted(due, key=self._turn):
             self._watched[target.key].searched_t = t
             self._watched[target.key].failures += 1
             if head := head_in_picture(target, found):
+                self._allowance -= 1
                 picture = found.picture_of(target.body)
                 assert picture is not None
                 for face in self._finder.in_region(
@@ -59,6 +58,15 @@ class Faces:
                         return {target.key: sighting}
                 break
         return {}
+
+    def _turn(self, target: Target) -> tuple[bool, bool, float]:
+        """Newcomers come first, and heads in the background that have shown no face last."""
+        watched = self._watched[target.key]
+        return (
+            target.person is not None or target.key < 0,
+            target.key < 0 < watched.failures,
+            watched.searched_t,
+        )
 
     def describe(self, t: float) -> dict[int, Face]:
         """By track key, for everyone whose face has been seen."""
@@ -88,9 +96,13 @@ class Faces:
     def _is_due(self, target: Target, found: Detections, t: float) -> bool:
         watched = self._watched[target.key]
         if target.key < 0:  # most such heads are furniture, and are looked at less and less often
-            return t - watched.searched_t >= SEARCH_S * 2 ** min(watched.failures, 6)
+            spare = self._allowance >= BURST or watched.evidence.looks > 0
+            return spare and t - watched.searched_t >= SEARCH_S * 3 ** min(watched.failures, 4)
+        if target.person is None and t - watched.searched_t < SEARCH_S * min(watched.failures - 2, 10):
+            return False
         lively = target.person is None or target.speed > 0.3 or t - watched.evidence.last_t < IDLE_SEARCH_S
-        if t - watched.searched_t < (SEARCH_S if lively else IDLE_SEARCH_S) - 1e-6:
+        lively_s = SEARCH_S if watched.evidence.looks < KNOWN_LOOKS else 2 * SEARCH_S
+        if t - watched.searched_t < (lively_s if lively else IDLE_SEARCH_S) - 1e-6:
             return False
         view = found.view_of(target.body)
         if target.contact is not Contact.SEEN:  # a face may yet show a still person that depth has lost

@@ -14,9 +14,10 @@ from agent.pose import Pose
 from agent.scene import still
 from agent.scene.background import NEAR_PERSON, ON_PERSON, SETTLE_S, Background
 from agent.scene.floor import find_walls
-from agent.scene.foreground import foreground_points, points_near
+from agent.scene.foreground import foreground_points, mark_near
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
+from agent.scene.heads import ends_of
 from agent.scene.mount import Mount
 from agent.scene.planes import find_planes
 from agent.scene.restless import ABOVE_PETS_M, Restless
@@ -27,7 +28,7 @@ log = logging.getLogger(__name__)
 
 GUESSED_POSE = Pose.from_angles(1.5, 10.0)  # good enough to count people by, when there is no floor
 SURVEY_S = 10.0  # between looks at the background and the head tracks
-HEADS_S = 0.2
+HEADS_S = 0.3
 HALO = np.ones((5, 5), np.uint8)
 KNOCKED_AFTER_S = 1.5
 STILL_SEARCH_S = 120.0  # how long a newly learned room is searched for people who have not moved
@@ -67,6 +68,10 @@ class Scene:
         up, height_m = (pose.up, pose.height_m) if pose else (None, 0.0)
         return SceneMemory(self.source_lens, self._background.depth, self._background.noise, up, height_m)
 
+    def is_unchanged(self, frame: Frame) -> bool:
+        settled = self.condition == "ok" and self._background.age_s >= 2 * SETTLE_S
+        return settled and frame.calibration.depth == self.source_lens and not self._grid.differs(frame)
+
     def observe(self, frame: Frame, dt: float) -> View | None:
         """None while the camera shows nothing that can be trusted."""
         depth, lens = self._grid.reduce(frame), self._grid.lens
@@ -105,14 +110,23 @@ class Scene:
         """Keeps people out of the background, seen or not, and follows their heads."""
         people = [target for target in targets if target.person]
         self._people[:] = 0
-        self._restless.spared = np.array([(k.x, k.y) for k in people if k.mobile and (k.height > 1.2 or k.body.bottom < 0.35)]).reshape(-1, 2)
+        self._restless.spared = np.array(
+            [(k.x, k.y) for k in people if k.mobile and (k.height > 1.2 or k.body.bottom < 0.35)]
+        ).reshape(-1, 2)
         if not people:
             return
         flat = self._people.ravel()
-        places = np.array([(k.x, k.y, 0.25 + max(k.body.length, 0.4) * 0.6, k.height + 0.2) for k in people])
-        flat[view.points.pixels[points_near(view.points.xyz, places)]] = NEAR_PERSON
-        if any(unseen := [k.contact is Contact.MERGED for k in people]):
-            flat[view.points.pixels[points_near(view.points.xyz, places[unseen])]] = ON_PERSON
+        cylinders = [
+            (
+                k.x,
+                k.y,
+                0.25 + max(k.body.length, 0.4) * 0.6,
+                k.height + 0.2,
+                ON_PERSON if k.contact is Contact.MERGED else NEAR_PERSON,
+            )
+            for k in people
+        ]
+        mark_near(flat, view.points.xyz, view.points.pixels, np.array(cylinders))
         own = [target for target in people if target.body.camera == view.frame.camera]
         for target in own:
             if target.contact in (Contact.SEEN, Contact.SUNK):
@@ -121,16 +135,24 @@ class Scene:
         if (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
-            self.mount.heads.add(age_s, {target.key: _ends(view, target) for target in walking})
+            self.mount.heads.add(age_s, {target.key: ends_of(target.body, view) for target in walking})
 
     def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
         """A door that has swung need not wait, as a doubtful thing does, to become background."""
         taken = {k.body for k in targets if k.person or (k.mobile and k.speed > 0.4)}
-        things = [body for body in found.things + found.bodies if body.camera == view.frame.camera and body not in taken]
+        things = [
+            body
+            for body in found.things + found.bodies
+            if body.camera == view.frame.camera and body not in taken
+        ]
         for thing in things:
             if thing.is_slab:
                 self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
-        if points := [thing.points for thing in things if thing.top > ABOVE_PETS_M and not (thing.has_head or thing.is_slab)]:
+        if points := [
+            thing.points
+            for thing in things
+            if thing.top > ABOVE_PETS_M and not (thing.has_head or thing.is_slab)
+        ]:
             self._restless.learn(view, np.concatenate(points), dt)
 
     def uncover(self, head_top: np.ndarray) -> None:
@@ -156,7 +178,7 @@ class Scene:
         self._searching &= age_s < STILL_SEARCH_S
         self.still_heads = (
             still.head_tops(room, xyz, lens, pose, self._settings.max_range_m)
-            if self._searching and self.mount.pose
+            if self._searching and settled and self.mount.pose
             else []
         )
         if before and (
@@ -164,11 +186,3 @@ class Scene:
             or abs(pose.height_m - before.height_m) > 0.15
         ):
             self.shifted = True
-
-
-def _ends(view: View, target: Target) -> tuple[np.ndarray, np.ndarray]:
-    """The top of the head and the lowest point, in camera axes."""
-    body, xyz = target.body, view.points.xyz[target.body.points]
-    ends = np.array([(body.head_x, body.head_y, body.top), xyz[xyz[:, 2].argmin()]])
-    head, foot = (ends - view.pose.origin) @ view.pose.rotation
-    return head, foot

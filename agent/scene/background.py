@@ -77,7 +77,12 @@ class Background:
 
 @kernel
 def _update(
-    depth: np.ndarray, dt: float, people: np.ndarray, layers: np.ndarray, margins: np.ndarray, foreground: np.ndarray
+    depth: np.ndarray,
+    dt: float,
+    people: np.ndarray,
+    layers: np.ndarray,
+    margins: np.ndarray,
+    foreground: np.ndarray,
 ) -> None:
     """Most pixels show the bare room. They go through loops without branches, which run on vectors."""
     drift, absorb = f32(min(dt / DRIFT_S, 0.2)), f32(min(dt / ABSORB_S, 0.1))
@@ -116,7 +121,12 @@ def _find_bare(
 
 @kernel
 def _follow(
-    depth: np.ndarray, kinds: np.ndarray, drift: np.float32, far: np.ndarray, variance: np.ndarray, samples: np.ndarray
+    depth: np.ndarray,
+    kinds: np.ndarray,
+    drift: np.float32,
+    far: np.ndarray,
+    variance: np.ndarray,
+    samples: np.ndarray,
 ) -> None:
     for at in range(len(depth)):
         bare, gap, count = f32(kinds[at] == BARE), far[at] - depth[at], samples[at]
@@ -127,7 +137,9 @@ def _follow(
 
 
 @kernel
-def _fade(kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray, recent: np.ndarray) -> None:
+def _fade(
+    kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray, recent: np.ndarray
+) -> None:
     for at in range(len(kinds)):
         bare = f32(kinds[at] == BARE)
         weight = weights[at] * (f32(1) - bare * absorb)
@@ -145,7 +157,9 @@ def _clear(kinds: np.ndarray, things: np.ndarray, last: np.ndarray) -> None:
 
 
 @kernel
-def _judge(layers: np.ndarray, at: int, reading: np.float32, margin: float, person: int, dt: float, absorb: float) -> int:
+def _judge(
+    layers: np.ndarray, at: int, reading: np.float32, margin: float, person: int, dt: float, absorb: float
+) -> int:
     """For a pixel that is not the bare room: 0, or its kind of foreground."""
     least, gap, faint = _least(reading), layers[FAR, at] - reading, False
     near, weight = layers[NEAR, at], layers[NEAR_WEIGHT, at]
@@ -158,7 +172,12 @@ def _judge(layers: np.ndarray, at: int, reading: np.float32, margin: float, pers
         layers[NEAR_WEIGHT, at] = weight * (1 - absorb) if weight > 1e-6 else 0.0
         layers[BEYOND_S, at] = layers[BEYOND_S, at] + min(dt, 0.6 * REVEAL_S) if gap < -margin else 0.0
         if layers[BEYOND_S, at] >= REVEAL_S:
-            layers[FAR, at], layers[VARIANCE, at], layers[SAMPLES, at], layers[BEYOND_S, at] = reading, 0, 1, 0
+            layers[FAR, at], layers[VARIANCE, at], layers[SAMPLES, at], layers[BEYOND_S, at] = (
+                reading,
+                0,
+                1,
+                0,
+            )
         layers[THING_WEIGHT, at] = layers[LAST, at] = 0
         return 0
     layers[BEYOND_S, at] = 0
@@ -175,7 +194,10 @@ def _judge(layers: np.ndarray, at: int, reading: np.float32, margin: float, pers
         elif weight > PERMANENT:
             layers[FAR, at], layers[SAMPLES, at], layers[NEAR_WEIGHT, at] = near, 8, 0
         else:
-            layers[NEAR, at], layers[NEAR_WEIGHT, at] = near + 0.1 * (reading - near), weight + absorb * (1 - weight)
+            layers[NEAR, at], layers[NEAR_WEIGHT, at] = (
+                near + 0.1 * (reading - near),
+                weight + absorb * (1 - weight),
+            )
     if familiar and weight >= ESTABLISHED:
         return 0
     if abs(reading - layers[LAST, at]) > 0.7 * margin:

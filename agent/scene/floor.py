@@ -14,7 +14,9 @@ MAX_BENEATH = 0.035  # a glossy floor mirrors a few points to below itself
 HEIGHT_RANGE_M = (0.3, 6.0)
 MIN_CEILING_MOUNT_M = 1.9  # a plane faced squarely from nearer than this is a wall or a desk
 WALL_M = 0.4  # a wall, with the noise on it
-MAX_BEYOND = 0.1  # of the readings: what shows through a door or in a mirror. Beyond a wardrobe there is more.
+MAX_BEYOND = (
+    0.1  # of the readings: what shows through a door or in a mirror. Beyond a wardrobe there is more.
+)
 FURNITURE_M = 1.3  # most of what stands on a floor is lower
 
 
@@ -40,7 +42,9 @@ def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wal
             along, strays = np.sort(a * y - b * x), len(z) // 30
             beyond = np.count_nonzero(plane.heights(points) < -WALL_M) / len(points)
             ends = float(along[strays]), float(along[-1 - strays])
-            walls.append(Wall(a, b, -float((a * x + b * y).mean()), *ends, beyond < min(plane.share, MAX_BEYOND)))
+            walls.append(
+                Wall(a, b, -float((a * x + b * y).mean()), *ends, beyond < min(plane.share, MAX_BEYOND))
+            )
     return tuple(walls)
 
 

@@ -16,26 +16,25 @@ def foreground_points(
     depth: np.ndarray, mask: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float, floor_known: bool
 ) -> Points:
     count = int(np.count_nonzero(mask))
-    xyz, area, pixels = (
-        np.empty((count, 3), np.float32),
-        np.empty(count, np.float32),
-        np.empty(count, np.int32),
-    )
+    xyz, area = np.empty((count, 3), np.float32), np.empty(count, np.float32)
+    pixels, kinds = np.empty(count, np.int32), np.empty(count, np.uint8)
     low, high = (MIN_HEIGHT_M, MAX_HEIGHT_M) if floor_known else (-np.inf, np.inf)
     if count:
         limits = (low, high, float(max_range_m))
-        count = _collect(depth, mask, lens.pinhole, pose.rotation, pose.origin, limits, xyz, area, pixels)
-    return Points(xyz[:count], area[:count], pixels[:count])
+        count = _collect(
+            depth, mask, lens.pinhole, pose.rotation, pose.origin, limits, xyz, area, pixels, kinds
+        )
+    return Points(xyz[:count], area[:count], pixels[:count], kinds[:count])
 
 
 @kernel
-def points_near(xyz: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Which points lie in any of the upright cylinders given as x, y, radius and top."""
-    near = np.zeros(len(xyz), np.bool_)
-    for at, point in enumerate(xyz):
-        for x, y, radius, top in places:
-            near[at] |= (point[0] - x) ** 2 + (point[1] - y) ** 2 < radius * radius and point[2] < top
-    return near
+def mark_near(mask: np.ndarray, xyz: np.ndarray, pixels: np.ndarray, cylinders: np.ndarray) -> None:
+    """Marks the pixels of the points in upright cylinders, given as x, y, radius, top and mark."""
+    for row in range(len(cylinders)):
+        x, y, radius, top, mark = cylinders[row]
+        for at in range(len(xyz)):
+            if (xyz[at, 0] - x) ** 2 + (xyz[at, 1] - y) ** 2 < radius * radius and xyz[at, 2] < top:
+                mask[pixels[at]] = max(mask[pixels[at]], int(mark))
 
 
 @kernel
@@ -49,6 +48,7 @@ def _collect(
     xyz: np.ndarray,
     area: np.ndarray,
     pixels: np.ndarray,
+    kinds: np.ndarray,
 ) -> int:
     fx, fy, cx, cy = pinhole
     low, high, max_range = limits
@@ -56,13 +56,18 @@ def _collect(
     count = 0
     for row in range(rows):
         for column in range(columns):
-            z = depth[row, column]
-            if not mask[row, column] or z > max_range:
+            if not mask[row, column] or depth[row, column] > max_range:
                 continue
-            alike, step = -1, 0.04 + 0.02 * z
-            for r in range(max(row - 1, 0), min(row + 2, rows)):
-                for c in range(max(column - 1, 0), min(column + 2, columns)):
-                    alike += (mask[r, c] != 0) & (abs(depth[r, c] - z) < step)
+            z = depth[row, column]
+            alike, step = -1, np.float32(0.04) + np.float32(0.02) * z
+            for r in range(row - 1, row + 2):
+                for c in range(column - 1, column + 2):
+                    if 0 <= r < rows and 0 <= c < columns:
+                        there = (
+                            np.uintp(r),
+                            np.uintp(c),
+                        )  # unsigned, which spares the check for negative indices
+                        alike += (mask[there] != 0) & (abs(depth[there] - z) < step)
             if alike < MIN_NEIGHBOURS:
                 continue
             x, y = (column - cx) / fx * z, (row - cy) / fy * z
@@ -72,5 +77,6 @@ def _collect(
                 )
             if low + 0.01 * z < xyz[count, 2] < high:
                 area[count], pixels[count] = z * z / (fx * fy), row * columns + column
+                kinds[count] = mask[row, column]
                 count += 1
     return count

@@ -1,11 +1,14 @@
 """The camera's tilt from where heads go (Liu's Algorithm 2): a walking head keeps level with the floor."""
 
+import math
 from collections import deque
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M
+from agent.body import USUAL_STATURE_M, Body
+from agent.kernel import kernel
 from agent.pose import Pose
+from agent.view import View
 
 STRIDE_M = 0.6  # over a shorter one, noise and the bob of walking swamp the slope
 MAX_STRIDE_S = 1.5
@@ -27,7 +30,7 @@ class HeadTracks:
         self._anchors = {key: anchor for key, anchor in self._anchors.items() if t - anchor[0] < MAX_STRIDE_S}
         for key, (head, foot) in people.items():
             stride = head - self._anchors.setdefault(key, (t, head))[1]
-            if (length := float(np.linalg.norm(stride))) > STRIDE_M:
+            if (length := math.hypot(*stride.tolist())) > STRIDE_M:
                 self._strides.append(np.array([stride / length, head, foot]))
                 self._anchors[key] = t, head
 
@@ -50,6 +53,21 @@ class HeadTracks:
             stature = USUAL_STATURE_M
         height = stature - float(np.median(heads @ up))
         return Pose.from_floor(up, height) if height > 0.2 else None
+
+
+def ends_of(body: Body, view: View) -> tuple[np.ndarray, np.ndarray]:
+    """The top of the head and the lowest point, in camera axes."""
+    foot = view.points.xyz[_lowest(view.points.xyz, body.points)]
+    ends = (np.array([(body.head_x, body.head_y, body.top), foot]) - view.pose.origin) @ view.pose.rotation
+    return ends[0], ends[1]
+
+
+@kernel
+def _lowest(xyz: np.ndarray, points: np.ndarray) -> int:
+    lowest = points[0]
+    for point in points:
+        lowest = point if xyz[point, 2] < xyz[lowest, 2] else lowest
+    return lowest
 
 
 def _plane_normal(directions: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ class Plane:
     area_m2: float
 
     def heights(self, points: np.ndarray) -> np.ndarray:
-        return points @ self.up + self.distance_m
+        return _heights(points, self.up, self.distance_m)
 
 
 def find_planes(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[Plane]]:
@@ -37,7 +37,7 @@ def find_planes(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[P
     smooth = cv2.blur(valid / np.maximum(depth, 0.01), (5, 5)) / np.maximum(cv2.blur(valid, (5, 5)), 1e-3)
     slopes = (cv2.Sobel(smooth, cv2.CV_32F, *order, ksize=5, scale=1 / 128) for order in ((1, 0), (0, 1)))
     cloud = _oriented_points(depth, smooth, *slopes, lens.pinhole)
-    points = cloud[:3].T.astype(np.float64)
+    points = cloud[:3].T.astype(np.float64, "C")
     if len(points) < MIN_SAMPLES:
         return points, []
     solid_angle = float(valid.sum()) / len(points) / (lens.fx * lens.fy)
@@ -46,6 +46,15 @@ def find_planes(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[P
         Plane(row[:3], float(row[3]), labels == at, row[4] / len(points), solid_angle * row[5] / row[3])
         for at, row in enumerate(planes)
     ]
+
+
+@kernel
+def _heights(points: np.ndarray, up: np.ndarray, distance: float) -> np.ndarray:
+    """As a matrix product this would wake BLAS's threads, which then spin."""
+    heights = np.empty(len(points))
+    for at in range(len(points)):
+        heights[at] = points[at, 0] * up[0] + points[at, 1] * up[1] + points[at, 2] * up[2] + distance
+    return heights
 
 
 @kernel
@@ -67,7 +76,12 @@ def _oriented_points(
         row, column = pixel // depth.shape[1], pixel % depth.shape[1]
         z = depth[row, column]
         if z > 0:
-            x, y, a, b = (column - cx) / fx, (row - cy) / fy, slope_x[row, column] * fx, slope_y[row, column] * fy
+            x, y, a, b = (
+                (column - cx) / fx,
+                (row - cy) / fy,
+                slope_x[row, column] * fx,
+                slope_y[row, column] * fy,
+            )
             c = inverse[row, column] - a * x - b * y
             scale = -1 / max(math.sqrt(a * a + b * b + c * c), 1e-9)
             cloud[0, count], cloud[1, count], cloud[2, count] = x * z, y * z, z

@@ -23,7 +23,7 @@ class Restless:
 
     def learn(self, view: View, points: np.ndarray, dt: float) -> None:
         """`points` belong to things that have not come from anywhere."""
-        xyz = view.points.xyz[points[view.foreground.ravel()[view.points.pixels[points]] == FRESH]]
+        xyz = view.points.xyz[points[view.points.kinds[points] == FRESH]]
         _add(self._moving_s, xyz, view.pose.origin, dt)
 
     def end_spell(self, seconds: float) -> None:
@@ -36,7 +36,7 @@ class Restless:
         if not self._any:
             return points
         kept = _keep(self._spells, points.xyz, camera, self.spared)
-        return Points(points.xyz[kept], points.area_m2[kept], points.pixels[kept])
+        return Points(points.xyz[kept], points.area_m2[kept], points.pixels[kept], points.kinds[kept])
 
 
 @kernel

@@ -15,18 +15,24 @@ BODY_RADIUS_M = 0.42
 BEHIND_M = 0.5  # where the room is taken to be, behind someone who has never moved
 
 
-def head_tops(room: np.ndarray, xyz: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float) -> list[np.ndarray]:
+def head_tops(
+    room: np.ndarray, xyz: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float
+) -> list[np.ndarray]:
     """The tops of head-sized things with air beside and above them, the nearest first."""
     wanted = (room < max_range_m) & (xyz[..., 2] > HEIGHTS_M[0] - 0.1) & (xyz[..., 2] < HEIGHTS_M[1] - 0.1)
     marks = _heads(room, wanted, lens.fx)
     count, labels = cv2.connectedComponents(marks.view(np.uint8))
     points, labels = xyz[marks], labels[marks]
-    tops = [np.median(points[labels == label], axis=0) + np.array([0, 0, 0.05]) for label in range(1, min(count, 200))]
+    tops = [_middle(points[labels == label]) + np.array([0, 0, 0.05]) for label in range(1, min(count, 200))]
     kept: list[np.ndarray] = []
     for top in sorted(tops, key=lambda top: math.dist(top, pose.origin)):
         if all(math.dist(top[:2], other[:2]) > 0.3 for other in kept):
             kept.append(top)
     return kept[:MAX_HEADS]
+
+
+def _middle(points: np.ndarray) -> np.ndarray:
+    return np.sort(points, axis=0)[len(points) // 2]
 
 
 def body_under(top: np.ndarray, room: np.ndarray, lens: Intrinsics, pose: Pose) -> np.ndarray:

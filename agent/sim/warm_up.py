@@ -8,7 +8,6 @@ from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
-from agent.track.sparse import lasso
 
 
 def compile_kernels() -> None:
@@ -20,7 +19,6 @@ def compile_kernels() -> None:
     descriptor.describe(grey)
     classifier.describe(grey)
     cascade.normalised_windows(grey, 20, 20, 1.0)
-    lasso(np.eye(2), np.ones(2), np.ones(2))
 
 
 if __name__ == "__main__":

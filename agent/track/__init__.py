@@ -1,6 +1,7 @@
 """Follows people from frame to frame, and keeps their ids."""
 
 import itertools
+import logging
 import math
 
 import numpy as np
@@ -15,7 +16,10 @@ from agent.track.look import Looks
 from agent.track.registry import Registry
 from agent.track.track import Track
 
+log = logging.getLogger(__name__)
+
 MAX_TRACKS = 48
+WARN_S = 600.0
 LEFT_BEHIND_M = 2.5  # what turns up this near someone, and lies still, is a duvet or a bag
 MISSING_M, MISSING_S = 2.0, 30.0  # but this near where someone went missing, it is them
 MERGE_M = 0.25  # two people cannot stand this close
@@ -30,6 +34,7 @@ class Tracker:
         self._config = config
         self._rng = np.random.default_rng(0)
         self._missing: list[Track] = []
+        self.crowded, self._warned_t = False, -math.inf
         self._keys = itertools.count()
 
     def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
@@ -38,7 +43,7 @@ class Tracker:
         for track in self.tracks:
             track.predict(t, dt)
         links = self.linker.link(self.tracks, found, looks, t, dt)
-        parts = self._hand_over_parts(found, links, t)
+        parts = self._hand_over_parts(found, links, t) | set(links.values())
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
         seen = [self.tracks[row] for row in links]
@@ -46,10 +51,15 @@ class Tracker:
             if row not in links:
                 track.miss(found, seen, t, dt)
         self._merge(dt)
-        for column, body in enumerate(found.bodies):
-            spare = column not in links.values() and column not in parts
-            if spare and body.likeness > 0 and len(self.tracks) < MAX_TRACKS:
-                self._start(body, t)
+        spare = [body for at, body in enumerate(found.bodies) if at not in parts and body.likeness > 0]
+        self.crowded = len(spare) > (room := MAX_TRACKS - len(self.tracks))
+        if self.crowded and t - self._warned_t > WARN_S:
+            self._warned_t = t
+            log.warning(
+                "more than %d people or moving things are in view; the rest are not counted", MAX_TRACKS
+            )
+        for body in spare[:room]:
+            self._start(body, t)
         return [track.target() for track in self.tracks]
 
     def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:
@@ -77,9 +87,16 @@ class Tracker:
                 and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M
                 for k in self.tracks
             )
-            lost = self._missing + [k for k in self.tracks if k.person and k.contact is Contact.HIDDEN and k.went_missing]
-            expected = any(t - k.seen_t < MISSING_S and math.dist((k.body.x, k.body.y), (body.x, body.y)) < MISSING_M for k in lost)
-            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside, expected))
+            lost = self._missing + [
+                k for k in self.tracks if k.person and k.contact is Contact.HIDDEN and k.went_missing
+            ]
+            expected = any(
+                t - k.seen_t < MISSING_S and math.dist((k.body.x, k.body.y), (body.x, body.y)) < MISSING_M
+                for k in lost
+            )
+            self.tracks.append(
+                DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside, expected)
+            )
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int], t: float) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.

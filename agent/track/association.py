@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable
 import lap
 import numpy as np
 
+from agent.kernel import kernel
+
 MISS_COST = 11.0  # what leaving a track and a detection unlinked costs, beyond the best link
 MARGIN = 5.0  # θ2: a link is reliable when every rival is e⁵, or 150 times, less likely
 
@@ -48,19 +50,30 @@ def _take_reliable(
     rows: np.ndarray, columns: np.ndarray, cost: np.ndarray, margin: float, links: dict[int, int]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Moves the links without a close rival into `links`, and returns what is still in conflict."""
-    while cost.size:
-        possible = np.isfinite(cost)
-        row_rivals = (cost <= cost.min(axis=1, keepdims=True) + margin) & possible
-        column_rivals = (cost <= cost.min(axis=0, keepdims=True) + margin) & possible
-        reliable = row_rivals & column_rivals
-        reliable &= (row_rivals.sum(axis=1, keepdims=True) == 1) & (
-            column_rivals.sum(axis=0, keepdims=True) == 1
-        )
-        for row, column in zip(*np.nonzero(reliable), strict=True):
-            links[int(rows[row])] = int(columns[column])
-        open_rows = possible.any(axis=1) & ~reliable.any(axis=1)
-        open_columns = possible.any(axis=0) & ~reliable.any(axis=0)
-        if open_rows.all() and open_columns.all():
-            break
-        rows, columns, cost = rows[open_rows], columns[open_columns], cost[open_rows][:, open_columns]
-    return rows, columns, cost
+    partners, open_rows, open_columns = _reliable(np.ascontiguousarray(cost), margin)
+    links |= {
+        row: int(columns[at]) for row, at in zip(rows.tolist(), partners.tolist(), strict=True) if at >= 0
+    }
+    return rows[open_rows], columns[open_columns], cost[open_rows][:, open_columns]
+
+
+@kernel
+def _reliable(cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's column or -1, and which rows and columns are left with a possible link."""
+    partners, taken = np.full(cost.shape[0], -1), np.zeros(cost.shape[1], np.bool_)
+    while True:
+        open_rows, open_columns = np.zeros(cost.shape[0], np.bool_), np.zeros(cost.shape[1], np.bool_)
+        linked = False
+        for row, column in np.ndindex(*cost.shape):
+            if partners[row] >= 0 or taken[column] or cost[row, column] == np.inf:
+                continue
+            open_rows[row] = open_columns[column] = True
+            limit, rivals = min(cost[row, column] + margin, 1e300), 0
+            for other in range(cost.shape[1]):
+                rivals += other != column and not taken[other] and cost[row, other] <= limit
+            for other in range(cost.shape[0]):
+                rivals += other != row and partners[other] < 0 and cost[other, column] <= limit
+            if not rivals:
+                partners[row], taken[column], linked = column, True, True
+        if not linked:
+            return partners, open_rows, open_columns

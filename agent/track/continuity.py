@@ -80,8 +80,12 @@ class Lately:
     def _is_a_thing(self, body: Body, distance: float, risen: float) -> bool:
         in_place = distance < IN_PLACE_M and (self.is_low or abs(risen) < SAME_HEIGHT_M)
         same_head = body.has_head and abs(risen) < 0.3
-        was_there_before = body.settled > max(SETTLED, self.body.settled + 0.3) and not (in_place or same_head)
-        too_tall = self.contact is not Contact.SEEN and body.top > max(DOOR_M, self.upright_top + SAME_HEIGHT_M)
+        was_there_before = body.settled > max(SETTLED, self.body.settled + 0.3) and not (
+            in_place or same_head
+        )
+        too_tall = self.contact is not Contact.SEEN and body.top > max(
+            DOOR_M, self.upright_top + SAME_HEIGHT_M
+        )
         if was_there_before or too_tall:
             return True
         if self.is_low:
@@ -92,9 +96,13 @@ class Lately:
     def _hangs_over(self, body: Body, distance: float) -> bool:
         """Someone who gets up brings their bulk with them. A curtain that touches a sleeper does not."""
         risen = body.top - min(self.height, self.body.top, self.usual_top)
-        spike = body.length > 1.2 and risen > SAME_HEIGHT_M and (body.top - body.level > 0.7 or body.area_m2 < SCRAP_M2)
+        spike = (
+            body.length > 1.2
+            and risen > SAME_HEIGHT_M
+            and (body.top - body.level > 0.7 or body.area_m2 < SCRAP_M2)
+        )
         scrap = body.area_m2 < SCRAP_M2 and body.top > LYING_M and risen > (0.03 if distance > 0.3 else 0.35)
-        return spike or (not body.has_head and (scrap or body.top > 1.9))
+        return spike or (not body.has_head and (scrap or body.top > (1.1 if body.length > 1.2 else 1.9)))
 
     def _could_have_fallen(self, body: Body) -> bool:
         stretched = body.length > 0.8 and (body.area_m2 > TRUNK_M2 or not body.at_edge)

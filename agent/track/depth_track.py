@@ -51,7 +51,15 @@ class DepthTrack(Track):
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)
         heights = self.height, self._usual_top, self._upright_top
-        self._lately = Lately(self.body, self.contact, self.place, *heights, self._sinking, self._behind_someone, t - self.seen_t)
+        self._lately = Lately(
+            self.body,
+            self.contact,
+            self.place,
+            *heights,
+            self._sinking,
+            self._behind_someone,
+            t - self.seen_t,
+        )
         self._behind_someone = False
 
     def covers(self, body: Body) -> bool:
@@ -190,7 +198,9 @@ class DepthTrack(Track):
     def _has_sunk(self, found: Detections) -> bool:
         """Whether someone who was low, or going down, could be lying out of sight. If so, moves the track there."""
         going_down = self._sinking > SINKING_M_PER_S and self.height < self._usual_top - 0.2
-        if going_down and not self._lately.is_low:  # a door post hides a head just as fast, but hides its place too
+        if (
+            going_down and not self._lately.is_low
+        ):  # a door post hides a head just as fast, but hides its place too
             heights = (self._usual_top - 0.1, self._usual_top - 0.3)
             going_down = (
                 self._look(found, heights, np.array([self.motion.x, self.motion.y]))[BEHIND_THING] < 0.5

@@ -54,10 +54,12 @@ class Linker:
             return self.pool[name].cost(np.array(distances))
 
         down = [track for track in tracks if track.is_down]
-        theirs = [not body.has_head and any(track.covers(body) for track in down) for body in found.bodies]
+        theirs = [not body.has_head and any(_lies_in(track, body) for track in down) for body in found.bodies]
         for row, track in enumerate(tracks):
             for column in np.flatnonzero(gate[row] < np.inf):
-                if (theirs[column] and track.height > UPRIGHT_M) or not track.may_take(found.bodies[column], t):
+                if (theirs[column] and track.height > UPRIGHT_M) or not track.may_take(
+                    found.bodies[column], t
+                ):
                     gate[row, column] = np.inf
             if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
                 rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)
@@ -79,6 +81,12 @@ class Linker:
             self.pool[name].learn(
                 distances[row, column], distances[row, rival] if rival != column else math.nan, dt
             )
+
+
+def _lies_in(track: Track, body: Body) -> bool:
+    return track.covers(body) or (
+        body.length > 1.0 and math.dist(track.place, (body.x, body.y)) < body.length / 2
+    )
 
 
 def direction(track: Track, found: Detections) -> int | None:

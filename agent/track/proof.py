@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from agent.body import Body, Detections
-from agent.detect.things import DOOR_M
+from agent.detect.things import ABOVE_SHOULDERS_M, DOOR_M
 from agent.track import reliability as rates
 
 TALLER_THAN_PETS_M = 1.1
@@ -36,19 +36,33 @@ class Proof:
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
-        door_size = body.top > DOOR_M or (body.top > 1.7 and body.area_m2 > 0.65 and not body.has_head)
+        broad = body.area_m2 > 0.65 or body.top_cut
+        door_size = body.top > DOOR_M or (body.top > ABOVE_SHOULDERS_M and broad and not body.has_head)
         self._like_a_door = door_size or (self._like_a_door and not body.has_head)
         if self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M:
             return None
         if body.length > 1.5 and body.top > 1.15 and not mobile:  # a curtain, say, that touches a sleeper
             return None
-        if not (mobile or body.top_cut or body.edge_share) and body.top > TALLER_THAN_PETS_M and body.area_m2 < 0.1 * body.top:
+        if (
+            not (mobile or body.top_cut or body.edge_share)
+            and body.top > TALLER_THAN_PETS_M
+            and body.area_m2 < 0.1 * body.top
+        ):
             return None  # shreds of a door or a curtain
-        put_down = self._left_behind and not mobile and (low or (body.top < 1.25 and not body.upright))  # seen from the side, a chair has a head too
-        if body.has_head and body.top > TODDLER_M and (body.upright or not low) and not (self.on_four_legs or put_down):
+        put_down = (
+            self._left_behind and not mobile and (low or (body.top < 1.25 and not body.upright))
+        )  # seen from the side, a chair has a head too
+        if (
+            body.has_head
+            and body.top > TODDLER_M
+            and (body.upright or not low)
+            and not (self.on_four_legs or put_down)
+        ):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
         # Close to the camera, the head is out of the picture.
-        alive = mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.at_edge and body.width > 0.1)
+        alive = (
+            mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.at_edge and body.width > 0.1)
+        )
         if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and body.settled < 0.5:
             return rates.CONFIRM_S
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
@@ -64,12 +78,14 @@ class Proof:
     def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
         """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
-        standing_still = body.top > 1.45 and speed < rates.STILL_M_PER_S and not body.at_edge
+        standing_still = (
+            body.top > 1.45
+            and speed < rates.STILL_M_PER_S
+            and (body.top > ABOVE_SHOULDERS_M or not body.at_edge)
+        )
         on_legs = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
         chair = on_legs and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15
-        self._headless_s = (
-            self._headless_s + dt if (standing_still or chair) and not body.has_head else 0.0
-        )
+        self._headless_s = self._headless_s + dt if (standing_still or chair) and not body.has_head else 0.0
         trotting = (
             body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
         )

@@ -25,12 +25,14 @@ def sample(found: Detections, body: Body) -> np.ndarray:
 
 
 def _on_points(view: View, body: Body) -> np.ndarray:
-    xyz = view.points.xyz[body.points[:: 1 + len(body.points) // MAX_SAMPLES]]
+    xyz = view.points.xyz.take(body.points[:: 1 + len(body.points) // MAX_SAMPLES], axis=0)
     return _placed(xyz, view.color_pixels(xyz), view.color_lens.fx, body.x, body.y, view.pose.origin)
 
 
 @kernel
-def _placed(xyz: np.ndarray, pixels: np.ndarray, focal: float, x: float, y: float, camera: np.ndarray) -> np.ndarray:
+def _placed(
+    xyz: np.ndarray, pixels: np.ndarray, focal: float, x: float, y: float, camera: np.ndarray
+) -> np.ndarray:
     away_x, away_y = x - camera[0], y - camera[1]
     reach, places = max(np.hypot(away_x, away_y), 1e-6), np.empty((len(xyz), 5))
     for at in range(len(xyz)):

@@ -1,5 +1,7 @@
 """Sparse reconstruction over a bounded basis of templates (Di Fina 3.2 and 4.1)."""
 
+import itertools
+
 import numpy as np
 
 from agent.kernel import kernel
@@ -27,7 +29,7 @@ class Basis:
             idle = int(self._usage.argmin())
             del self.templates[idle]
             self._usage = np.delete(self._usage, idle)
-        self.templates.append(np.nan_to_num(template))
+        self.templates.append(np.where(np.isnan(template), 0.0, template))
         self._usage = np.append(self._usage, self._usage.mean() if len(self._usage) else 1.0)
 
     def penalties(self) -> np.ndarray:
@@ -40,18 +42,45 @@ def reconstruct(
     template: np.ndarray, bases: list[Basis], weighted: bool = False
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """Each basis's coefficients in one joint reconstruction, and the residual that they leave alone (4.8)."""
-    visible = ~np.isnan(template)
-    query = template[visible] / np.linalg.norm(template[visible])
-    atoms = np.array([atom for basis in bases for atom in basis.templates])[:, visible]
-    atoms /= np.maximum(np.linalg.norm(atoms, axis=1, keepdims=True), 1e-9)
+    atoms = np.array([atom for basis in bases for atom in basis.templates])
+    ends = np.array(list(itertools.accumulate(len(basis.templates) for basis in bases)))
     weights = np.concatenate([basis.penalties() for basis in bases]) if weighted else np.ones(len(atoms))
-    solution = lasso(atoms @ atoms.T, atoms @ query, PENALTY * weights)
-    coefficients, residuals, start = [], np.empty(len(bases)), 0
-    for at, basis in enumerate(bases):
-        own = slice(start, start := start + len(basis.templates))
-        coefficients.append(solution[own])
-        residuals[at] = np.linalg.norm(query - solution[own] @ atoms[own])
-    return coefficients, residuals
+    solution, residuals = _rebuild(template, atoms, weights, ends)
+    return [
+        solution[end - len(basis.templates) : end] for basis, end in zip(bases, ends, strict=True)
+    ], residuals
+
+
+@kernel
+def _rebuild(
+    template: np.ndarray, atoms: np.ndarray, weights: np.ndarray, ends: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Works on the products of the visible parts of the atoms and the template, each of unit length."""
+    count = len(atoms)
+    products, values = np.zeros((count + 1, count + 1)), np.empty(count + 1)
+    for part in range(len(template)):
+        if not np.isnan(template[part]):
+            for i in range(count):
+                values[i] = atoms[i, part]
+            values[count] = template[part]
+            for i in range(count + 1):
+                for j in range(count + 1 if values[i] else 0):  # histograms are mostly empty
+                    products[i, j] += values[i] * values[j]
+    for i in range(count + 1):
+        values[i] = max(np.sqrt(products[i, i]), 1e-9)
+    for i in range(count + 1):
+        for j in range(count + 1):
+            products[i, j] /= values[i] * values[j]
+    solution = lasso(products[:count, :count].copy(), products[count, :count].copy(), PENALTY * weights)
+    residuals, start = np.empty(len(ends)), 0
+    for at, end in enumerate(ends):
+        square = 1.0
+        for i in range(start, end):
+            square -= 2 * solution[i] * products[count, i]
+            for j in range(start, end):
+                square += solution[i] * solution[j] * products[i, j]
+        residuals[at], start = np.sqrt(max(square, 0.0)), end
+    return solution, residuals
 
 
 @kernel
