@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/roomsight demo
 
 test: .venv/dev-installed
-	sh tools/system_packages.sh libusb-1.0-0 mosquitto openssl shellcheck systemd
+	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto openssl shellcheck systemd
 	$(BIN)/python -m agent.sim.warm_up
 	$(BIN)/pytest -q -n 2
 

@@ -1,5 +1,6 @@
 """The settings that an installer may change, with their defaults and limits."""
 
+import ipaddress
 import os
 import re
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from agent.places import MAX_PLACES, Area, Corners, Line, check_names, check_pol
 from agent.room_file import Checked, load, within
 
 MAX_OTHER_CAMERAS = 7
+PLACE_KINDS = ("zones", "beds", "sofas", "doors", "ignore", "lines")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +131,29 @@ class MqttSettings(Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
+class WebSettings(Checked):
+    port: int | None = field(default=None, metadata=within(1, 65_535))
+    address: str = "127.0.0.1"
+    token_file: str | None = None
+    hosts: tuple[str, ...] = ()
+    color: bool = False
+
+    def check(self) -> None:
+        try:
+            ipaddress.ip_address(self.address)
+        except ValueError:
+            raise InputError(
+                f'address must be numeric, such as "0.0.0.0", not {self.address[:80]!r}'
+            ) from None
+        if (self.hosts or not self.on_loopback) and not self.token_file:
+            raise InputError("a page that other machines can reach needs a token_file")
+
+    @property
+    def on_loopback(self) -> bool:
+        return ipaddress.ip_address(self.address).is_loopback
+
+
+@dataclass(frozen=True, kw_only=True)
 class Config(Checked):
     """Every setting of one room. `Config()` holds the defaults."""
 
@@ -139,6 +164,7 @@ class Config(Checked):
     faces: FaceSettings = field(default_factory=FaceSettings)
     models: ModelSettings = field(default_factory=ModelSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    web: WebSettings = field(default_factory=WebSettings)
     cameras: tuple[OtherCamera, ...] = ()
     zones: tuple[Area, ...] = ()
     beds: tuple[Area, ...] = ()
@@ -148,7 +174,7 @@ class Config(Checked):
     lines: tuple[Line, ...] = ()
 
     def check(self) -> None:
-        for kind in ("cameras", "zones", "beds", "sofas", "doors", "ignore", "lines"):
+        for kind in ("cameras", *PLACE_KINDS):
             places, most = getattr(self, kind), MAX_OTHER_CAMERAS if kind == "cameras" else MAX_PLACES
             if len(places) > most:
                 raise InputError(f"there are {len(places)} [[{kind}]], and the limit is {most}")

@@ -12,9 +12,8 @@ from agent.detect.still import StillSearch
 from agent.errors import InputError
 from agent.face import Faces
 from agent.frame import Frame
-from agent.memory import Ledger, SceneMemory
 from agent.models import load_model
-from agent.state import Event, RoomState
+from agent.state import RoomState
 from agent.track import Tracker
 
 QUIET_S = 0.24  # between full looks at a room that is empty and unchanged
@@ -49,9 +48,7 @@ class Pipeline:
             and t - self._worked_t < QUIET_S
             and self._cameras.are_unchanged(frames)
         ):
-            return replace(
-                last, frame=self._frames - 1, t=t, events=(), fall=bool(self._activity.alarms.raised)
-            )
+            return replace(last, frame=self._frames - 1, t=t, events=())
         dt, self._worked_t = min(t - self._worked_t, MAX_STEP_S), t
         self._state = self._work(frames, t, dt)
         return self._state
@@ -106,56 +103,3 @@ class Pipeline:
         self._t = t
         self._frames += 1
         return t
-
-
-class RoomPipeline(Pipeline):
-    """The pipeline as the daemon holds it: with a memory from before a restart, and commands."""
-
-    def __init__(self, config: Config, scenes: dict[str, SceneMemory], ledger: Ledger) -> None:
-        super().__init__(config)
-        self._cameras.memories = dict(scenes)
-        self._check_zones = ledger.check_zones
-        self._activity.alarms.restore(list(ledger.alarms))
-        totals = self._activity.zones.totals
-        totals |= {name: total for name, total in ledger.line_totals.items() if name in totals}
-
-    @property
-    def earliest_t(self) -> float:
-        """For the next frame, which may come from another camera than the last."""
-        return self._start_t + self._t + 1e-3
-
-    def before_the_first_frame(self) -> RoomState:
-        ledger = self.ledger()
-        return RoomState(
-            0,
-            0.0,
-            (),
-            (),
-            bool(ledger.alarms),
-            None,
-            lines=ledger.line_totals,
-            cameras={"": "starting"},
-            blind=True,
-            check_zones=ledger.check_zones,
-        )
-
-    def scenes(self) -> dict[str, SceneMemory]:
-        learned = {name: memory for name, scene in self._cameras.scenes.items() if (memory := scene.memory())}
-        return self._cameras.memories | learned
-
-    def ledger(self) -> Ledger:
-        return Ledger(
-            tuple(self._activity.alarms.raised.values()), dict(self._activity.zones.totals), self._check_zones
-        )
-
-    def clear_fall(self) -> list[Event]:
-        return self._activity.alarms.clear()
-
-    def relearn(self) -> None:
-        """Take what the cameras see from now on for the empty room."""
-        self._cameras.scenes.clear()
-        self._cameras.memories.clear()
-        self._tracker.restart()
-
-    def zones_checked(self) -> None:
-        self._check_zones = False

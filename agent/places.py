@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +24,8 @@ class Area(Checked):
     name: str = ""
 
     def check(self) -> None:
+        if self.name:
+            check_name(self.name, "a place")
         check_polygon(self.polygon, f"the polygon of {self.name[:80]!r}" if self.name else "the polygon")
 
     def depth_inside(self, x: float, y: float) -> float:
@@ -54,7 +57,7 @@ class Line(Checked):
         return ((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)) / length, max(-along, along - length)
 
 
-def inside_any(areas: tuple[Area, ...], x: float, y: float, margin_m: float = 0.0) -> bool:
+def inside_any(areas: Iterable[Area], x: float, y: float, margin_m: float = 0.0) -> bool:
     return any(area.depth_inside(x, y) > -margin_m for area in areas)
 
 

@@ -54,6 +54,13 @@ class Pose:
         """The room point of each pixel of a depth picture in metres."""
         return _back_project(depth, self.rotation, self.origin, lens.pinhole)
 
+    def to_dict(self) -> dict[str, float]:
+        """`heading_deg` is the way that it looks, anticlockwise from the x axis."""
+        x, y, _ = self.origin.tolist()
+        heading_deg = math.degrees(math.atan2(self.rotation[1, 0], self.rotation[0, 0])) + 90
+        angles = {"pitch_deg": self.pitch_deg, "roll_deg": self.roll_deg, "heading_deg": heading_deg}
+        return {"x": x, "y": y, "height_m": self.height_m, **angles}
+
     @property
     def up(self) -> np.ndarray:
         return self.rotation[2]

@@ -18,6 +18,7 @@ EventType = Literal[
     "zone_leave",
     "line_cross",
     "bed_exit",
+    "test_alarm",
 ]
 
 
@@ -68,7 +69,7 @@ class Person:
 @dataclass(frozen=True)
 class Event:
     event_type: EventType
-    person: int
+    person: int | None  # None only in a test alarm
     x: float | None
     y: float | None
     details: dict[str, Any] = field(default_factory=dict)

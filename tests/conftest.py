@@ -4,6 +4,7 @@ from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.folder import write_folder
 from tests.broker import Mosquitto
+from tests.daemon import Daemon
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +18,9 @@ def fall_folder(tmp_path_factory):
 def broker(tmp_path):
     with Mosquitto(tmp_path / "broker") as running:
         yield running
+
+
+@pytest.fixture
+def daemon(tmp_path):
+    yield (running := Daemon(tmp_path))
+    running.kill()

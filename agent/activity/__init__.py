@@ -9,6 +9,7 @@ from agent.activity.posture import PostureReader
 from agent.activity.zones import EDGE_M, Zones
 from agent.body import Contact, Detections, Target
 from agent.config import Config
+from agent.insight import Curve
 from agent.places import Area, inside_any
 from agent.state import Event, Face, Person
 
@@ -28,10 +29,20 @@ class Activity:
     def __init__(self, config: Config) -> None:
         self.alarms = Alarms()
         self.zones = Zones(config)
-        self._config = config
-        self._outline = Area(polygon=config.room.outline) if config.room.outline else None
         self._watched: dict[int, Watched] = {}  # by track key
         self._present: dict[int, Person] = {}  # by id
+        self.set_places(config, 0.0)
+
+    def set_places(self, config: Config, t: float) -> list[Event]:
+        self._config = config
+        self._outline = Area(polygon=config.room.outline) if config.room.outline else None
+        return self.zones.set_places(
+            config, {key: w.person for key, w in self._watched.items() if w.person}, t
+        )
+
+    def curve(self, key: int, now: float) -> Curve:
+        history = self._watched[key].falls.history if key in self._watched else ()
+        return [(round(t - now, 2), round(float(mass), 2), round(float(top), 2)) for t, mass, top in history]
 
     def update(
         self, targets: list[Target], faces: dict[int, Face], found: Detections, t: float, dt: float

@@ -24,7 +24,8 @@ HIDDEN_UNDER_M = 0.95  # where the camera sees down to this height, someone sitt
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
 ROLLED_M, ROLL_S = 0.35, 2.0  # farther than turning over takes someone
-HISTORY_S = 3.0
+DROP_S = 3.0  # how far back the start of a hidden drop is looked for
+HISTORY_S = 10.0  # long enough to show the installer a fall from before it began
 
 
 class FallWatch:
@@ -123,7 +124,10 @@ class FallWatch:
         seat = reader.resting or found.furniture_height(place)[0] > 0.25
         would_show = found.sight(np.array([[target.x, target.y, HIDDEN_UNDER_M]]))[0] == CLEAR
         last_t, _, last_top = self.history[-1]
-        drop = max(((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history), default=0.0)
+        drop = max(
+            ((top - last_top) / max(last_t - t, 0.3) for t, _, top in self.history if last_t - t <= DROP_S),
+            default=0.0,
+        )
         drop = max(drop, (last_top - HIDDEN_UNDER_M) / max(now - last_t, 0.3))
         if (
             would_show

@@ -28,6 +28,22 @@ class Zones:
         self._config = config
         self._people: dict[int, Whereabouts] = {}  # by track key
 
+    def set_places(self, config: Config, people: dict[int, Person], t: float) -> list[Event]:
+        """Totals and dwell times go on under a name that stays. Moving a line past someone is no crossing."""
+        zones, events = {zone.name for zone in config.zones}, []
+        for key, where in self._people.items():
+            for name in [name for name in where.zones if name not in zones]:
+                events.append(_left(people[key], name, t - where.zones.pop(name)))
+            for line in set(self._config.lines) - set(config.lines):
+                for notes in (where.sides, where.between_ends, where.last_left_m):
+                    notes.pop(line.name, None)
+            where.bed = where.bed if where.bed in config.beds else None
+        self._config, self.totals = (
+            config,
+            {line.name: self.totals.get(line.name, (0, 0)) for line in config.lines},
+        )
+        return events
+
     def states(self, t: float) -> dict[str, ZoneState]:
         since = {
             zone.name: [w.zones[zone.name] for w in self._people.values() if zone.name in w.zones]

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 import cv2
+from threadpoolctl import threadpool_limits
 
 from agent.cli import calibrate, demo, doctor, evaluate, faces, record, replay, run, simulate
 from agent.errors import InputError
@@ -37,7 +38,9 @@ def main(arguments: list[str] | None = None) -> int:
     # Both libraries print their own complaints, which would repeat ours and could show a camera's password.
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
-    cv2.setNumThreads(0)  # its pool spins between frames
+    # Both pools would spin between frames.
+    cv2.setNumThreads(0)
+    threadpool_limits(1)
     try:
         options = parser.parse_args(arguments)
         return int(options.run(options) or 0)

@@ -12,12 +12,13 @@ from typing import Any
 import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
-from agent.cli.options import between
+from agent.cli.options import add_web, between, with_page
 from agent.config import Config, MqttSettings, RoomSettings
-from agent.pipeline import Pipeline
 from agent.publish.connection import TIMEOUT_S
 from agent.publish.loopback import HOST, embedded_broker
 from agent.publish.mqtt import MqttPublisher
+from agent.room_pipeline import RoomPipeline
+from agent.service.station import Station
 from agent.sim import scenarios
 from agent.sim.warm_up import compile_kernels
 from agent.sim.world import Film
@@ -25,35 +26,37 @@ from agent.sources.pace import in_real_time
 
 log = logging.getLogger(__name__)
 
+WATCHED_S = 3600.0
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seconds",
         type=between(float, 1, 86_400),
-        default=40.0,
         metavar="N",
-        help="how long to run (default: 40)",
+        help="how long to run (default: 40, or an hour with --web)",
     )
+    add_web(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    log.info("getting ready; the first run compiles the numeric kernels, which takes about half a minute")
+    log.info("getting ready; the first run compiles the numeric kernels, which takes about a minute")
     compile_kernels()
-    world = scenarios.demo(0, options.seconds)
-    pipeline = Pipeline()
     with embedded_broker() as port, _subscriber(port):
+        config = Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
+        publisher = MqttPublisher(config)
+        station = Station(with_page(config, options.web), RoomPipeline(config), publisher)
+        station.open_page()
         log.info(
-            "a simulated room, where someone falls after about 10 s. A subscriber to mqtt://%s:%d gets:",
-            HOST,
-            port,
-        )
-        publisher = MqttPublisher(
-            Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
+            "a simulated room, where someone falls after about 10 s. A subscriber to %s gets:",
+            config.mqtt.url,
         )
         publisher.start(TIMEOUT_S)
-        with closing(publisher), suppress(KeyboardInterrupt):
-            for frame in in_real_time(Film(world)):
-                publisher.publish(pipeline.step(frame))
+        with closing(publisher), closing(station), suppress(KeyboardInterrupt):
+            for frame in in_real_time(
+                Film(scenarios.demo(0, options.seconds or (WATCHED_S if options.web else scenarios.DEMO_S)))
+            ):
+                station.step(frame)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,16 @@ def add_config(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config", type=Path, metavar="FILE", help="a room file (default: the built-in settings)"
     )
+
+
+def add_web(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--web", type=between(int, 1, 65_535), metavar="PORT", help="serve the installer's page on this port"
+    )
+
+
+def with_page(config: Config, port: int | None) -> Config:
+    return replace(config, web=replace(config.web, port=port))
 
 
 def config_of(options: argparse.Namespace) -> Config:

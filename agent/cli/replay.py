@@ -3,9 +3,8 @@
 import argparse
 import sys
 import time
-from collections import Counter
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -13,23 +12,26 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from agent.cli.options import add_config, check_outputs, config_of
-from agent.config import Config, RoomSettings
+from agent.cli.options import add_config, add_web, check_outputs, config_of, with_page
+from agent.cli.summary import Summary
+from agent.config import Config
 from agent.frame import Frame
-from agent.pipeline import Pipeline
 from agent.publish.connection import TIMEOUT_S, probe
+from agent.publish.health import Vitals
 from agent.publish.mot import mot_lines
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
 from agent.publish.video import VideoWriter
+from agent.room_pipeline import RoomPipeline
+from agent.service.station import Station
 from agent.sources import open_recording
 from agent.sources.mot import WithBoxes
 from agent.sources.pace import in_real_time
 from agent.sources.together import together
 from agent.state import RoomState
+from agent.web.report import Report
 
 Output = Callable[[Frame, RoomState], object]
-LISTED_ALARMS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--mqtt", metavar="mqtt://HOST:PORT", help="publish to this broker")
     parser.add_argument("--realtime", action="store_true", help="play at the recorded speed")
+    add_web(parser)
+    parser.add_argument("--report", type=Path, metavar="FILE", help="write a summary as one HTML file")
     parser.add_argument("--video", type=Path, metavar="FILE", help="write the picture beside a floor plan")
     parser.add_argument(
         "--detections", type=Path, metavar="FILE", help="track these MOTChallenge boxes, not depth"
@@ -65,24 +69,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    config = config_of(options)
-    RoomSettings(name=options.room)
+    config = with_page(config_of(options), options.web)  # never the room file's port, which is the daemon's
+    config = replace(config, room=replace(config.room, name=options.room))
     recording = open_recording(options.path)
     if options.detections:
         recording = WithBoxes(recording, recording.length, options.detections)
     check_outputs(
-        [options.jsonl, options.video, options.mot], [Path(options.path), options.config, options.detections]
+        [options.jsonl, options.video, options.mot, options.report],
+        [Path(options.path), options.config, options.detections],
     )
     recordings = {"": recording} | {name: open_recording(path) for name, path in options.camera}
     remaining = together(recordings)
     moments = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
-    pipeline, summary = Pipeline(config), Summary()
+    pipeline, summary = RoomPipeline(config), Summary()
     with ExitStack() as stack:
-        outputs = _outputs(options, config, stack)
+        station = stack.enter_context(closing(Station(config, pipeline, _publisher(options, config, stack))))
+        station.open_page()
+        outputs = _outputs(options, stack)
+        report = Report(pipeline) if options.report else None
         # In a log, a bar that redraws ten times a second would be noise.
         interval_s = 0.1 if sys.stderr.isatty() else 10.0
         bar = tqdm(
-            in_real_time(moments, lambda frames: frames[0].t) if options.realtime else moments,
+            in_real_time(moments, lambda frames: frames[0].t) if options.realtime or options.web else moments,
             total=recording.length,
             unit=" frames",
             leave=False,
@@ -90,26 +98,45 @@ def run(options: argparse.Namespace) -> None:
             delay=interval_s,
         )
         for frames in stack.enter_context(bar):
-            state = pipeline.step(*frames)
+            state = station.step(*frames)
             summary.add(state)
+            if report:
+                report.add(state)
             for output in outputs:
                 output(frames[0], state)
-    print(summary.text(getattr(recording, "name", options.path)), file=sys.stderr)
+        bar.close()
+        name = str(getattr(recording, "name", options.path))
+        if report:
+            with ExitStack() as file:
+                _text_output(options.report, file).write(report.html(Path(name).name, config))
+        print(summary.text(name), file=sys.stderr)
+        if options.web and sys.stdin and sys.stdin.isatty():
+            _linger(station, state)
 
 
-def _outputs(options: argparse.Namespace, config: Config, stack: ExitStack) -> list[Output]:
+def _linger(station: Station, last: RoomState) -> None:
+    print("The page shows the last frame until you press Ctrl-C.", file=sys.stderr)
+    with suppress(KeyboardInterrupt):
+        while True:
+            last = replace(last, events=tuple(station.obey()))
+            station.tell(station.pipeline.brought_up_to_date(last), Vitals())
+            time.sleep(0.2)
+
+
+def _publisher(options: argparse.Namespace, config: Config, stack: ExitStack) -> MqttPublisher | None:
+    if not options.mqtt:
+        return None
+    probe(settings := replace(config.mqtt, url=options.mqtt))
+    publisher = MqttPublisher(replace(config, mqtt=settings))
+    publisher.start(TIMEOUT_S)
+    stack.callback(_finish, publisher)
+    return publisher
+
+
+def _outputs(options: argparse.Namespace, stack: ExitStack) -> list[Output]:
     outputs: list[Output] = []
     if options.video:
         outputs.append(stack.enter_context(closing(VideoWriter(options.video))).write)
-    if options.mqtt:
-        settings = replace(config.mqtt, url=options.mqtt)
-        probe(settings)
-        publisher = MqttPublisher(
-            replace(config, room=replace(config.room, name=options.room), mqtt=settings)
-        )
-        publisher.start(TIMEOUT_S)
-        stack.callback(_finish, publisher)
-        outputs.append(lambda _, state: publisher.publish(state))
     if options.jsonl:
         lines = _text_output(options.jsonl, stack)
         outputs.append(lambda _, state: print(to_json(state.to_dict()), file=lines, flush=options.realtime))
@@ -133,38 +160,3 @@ def _named(text: str) -> tuple[str, str]:
 
 def _text_output(path: Path, stack: ExitStack) -> TextIO:
     return sys.stdout if str(path) == "-" else stack.enter_context(path.open("w", encoding="utf-8"))
-
-
-class Summary:
-    def __init__(self) -> None:
-        self._started = time.monotonic()
-        self._most = 0
-        self._events: Counter[str] = Counter()
-        self._alarms: list[str] = []
-
-    def add(self, state: RoomState) -> None:
-        self._last = state
-        self._most = max(self._most, state.count)
-        for event in state.events:
-            self._events[event.event_type] += 1
-            if event.event_type in ("fall", "long_lie", "fall_cleared") and len(self._alarms) < LISTED_ALARMS:
-                place = f"person {event.person} at ({event.x:.1f}, {event.y:.1f}) m"
-                self._alarms.append(f"          {state.t:.1f} s  {event.event_type}: {place}")
-
-    def text(self, path: str) -> str:
-        last, pose = self._last, self._last.pose
-        camera = "no floor or no depth, so no positions, posture or falls"
-        if pose:
-            camera = (
-                f"{pose.height_m:.2f} m high, pitch {pose.pitch_deg:.0f}, roll {pose.roll_deg:.0f} degrees"
-            )
-        took_s = time.monotonic() - self._started
-        lines = [
-            f"{path}: {last.frame + 1} frames, {last.t:.1f} s, replayed in {took_s:.1f} s",
-            f"  camera  {camera}",
-            f"  people  {last.seen} seen, at most {self._most} at once, {last.count} at the end",
-            f"  trusts  {', '.join(last.feature_order)}",
-            f"  events  {', '.join(f'{count} {kind}' for kind, count in self._events.items()) or 'none'}",
-            f"  falls   {self._events['fall']}" + "; the alarm is still on" * last.fall,
-        ]
-        return "\n".join(lines + self._alarms)

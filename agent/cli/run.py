@@ -7,6 +7,7 @@ import signal
 import threading
 from pathlib import Path
 
+from agent.cli.options import add_web, with_page
 from agent.config import Config
 from agent.errors import InputError
 from agent.service.daemon import Daemon
@@ -20,11 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--state", type=Path, metavar="FOLDER", help="for stored state (default: systemd's, or the user's)"
     )
+    add_web(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     config = Config.load(options.config)
-    daemon = Daemon(config, options.state or state_folder(config.room.name))
+    daemon = Daemon(
+        with_page(config, options.web or config.web.port), options.state or state_folder(config.room.name)
+    )
     ending, status = threading.Event(), [0]
 
     def work() -> None:

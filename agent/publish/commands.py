@@ -4,7 +4,7 @@ import json
 
 from agent.errors import InputError
 
-COMMANDS = ("clear_fall", "relearn", "zones_checked", "pause", "resume")
+COMMANDS = ("clear_fall", "relearn", "zones_checked", "pause", "resume", "test_received")
 MAX_BYTES = 1024
 
 

@@ -11,7 +11,7 @@ from agent.names import topic_name
 from agent.publish.topics import POSTURES, to_json
 
 # Posture, zone and line events have sensors of their own, and here would only fill the hub's database.
-HUB_EVENTS = ["enter", "leave", "fall", "long_lie", "fall_cleared", "bed_exit"]
+HUB_EVENTS = ["enter", "leave", "fall", "long_lie", "fall_cleared", "bed_exit", "test_alarm"]
 Entity = tuple[str, str, dict[str, Any]]  # component, key and settings; a topic starts with "~/"
 
 

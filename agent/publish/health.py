@@ -21,6 +21,7 @@ class Vitals:
     problem: str | None = None
     disk_ok: bool = True
     paused: bool = False
+    shed: tuple[str, ...] = ()
 
 
 class Health:
@@ -35,13 +36,13 @@ class Health:
         if vitals.latency_s is not None:
             self._latency_s = 0.9 * (self._latency_s or vitals.latency_s) + 0.1 * vitals.latency_s
         cameras = {name or "main": condition for name, condition in state.cameras.items()}
-        flags = {
+        flags: dict[str, Any] = {
             "camera": state.camera,
             "cameras": cameras,
             "problem": vitals.problem,
             "check_zones": state.check_zones,
         }
-        flags |= {"disk_ok": vitals.disk_ok, **more}
+        flags |= {"disk_ok": vitals.disk_ok, "shed": vitals.shed, "crowded": state.crowded, **more}
         if flags == self._flags and state.t < self._due_t:
             return None
         elapsed_s = state.t - self._since[0] if self._since else 0.0
@@ -55,12 +56,12 @@ class Health:
             "fps": fps,
             "latency_ms": None if self._latency_s is None else round(1000 * self._latency_s),
             "dropped_frames": vitals.dropped,
-            "temperature_c": _temperature_c(),
+            "temperature_c": temperature_c(),
             "feature_order": state.feature_order,
         }
 
 
-def _temperature_c() -> int | None:
+def temperature_c() -> int | None:
     try:
         return round(int(THERMOMETER.read_text()) / 1000)
     except (OSError, ValueError, TypeError):

@@ -8,9 +8,9 @@ import queue
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timezone
 from typing import Any
 
 import paho.mqtt.client as paho
@@ -18,13 +18,14 @@ import paho.mqtt.client as paho
 from agent.config import Config
 from agent.errors import InputError
 from agent.names import topic_name
+from agent.publish.alarm_test import AlarmTest
 from agent.publish.commands import parse_command
 from agent.publish.connection import KEEPALIVE_S, TIMEOUT_S, explain, make_client
 from agent.publish.discovery import discovery_messages, node_of
 from agent.publish.health import PERIOD_S, Health, Vitals
 from agent.publish.outbox import Outbox
-from agent.publish.topics import Topics, event_payload, to_json
-from agent.state import RoomState
+from agent.publish.topics import Topics, event_payload, to_json, wall_time
+from agent.state import Event, RoomState
 
 log = logging.getLogger(__name__)
 
@@ -37,13 +38,13 @@ COMPLAINT_S = 1.0  # between warnings about bad commands
 class MqttPublisher:
     """Each connection has a client of its own, so nothing stale is left queued inside an old one."""
 
-    def __init__(
-        self, config: Config, outbox: Outbox | None = None, commands: "queue.Queue[str] | None" = None
-    ) -> None:
+    def __init__(self, config: Config, outbox: Outbox | None = None) -> None:
         self.prefix = f"roomsight/{topic_name(config.room.name)}/"
         if topic_name(config.room.name) != config.room.name:
             log.warning("the room %r publishes under %s", config.room.name, self.prefix)
-        self._config, self._outbox, self._commands = config, outbox or Outbox(), commands
+        self.on_command: Callable[[str], None] | None = None  # raises queue.Full when too many are waiting
+        self._config, self._outbox, self._on_disk = config, outbox or Outbox(), outbox is not None
+        self._test = AlarmTest()
         self._topics, self._health = Topics(config.mqtt.people_per_s), Health()
         self._discovery = discovery_messages(config) if config.mqtt.discovery else {}
         self._instance = uuid.uuid4().hex[:12]
@@ -63,7 +64,7 @@ class MqttPublisher:
         self._connected.wait(wait_s)
 
     def publish(self, state: RoomState, vitals: Vitals | None = None) -> None:
-        now, vitals = datetime.now(timezone.utc).isoformat(timespec="milliseconds"), vitals or Vitals()
+        now, vitals = wall_time(), vitals or Vitals()
         with self._lock:
             for event in state.events:
                 self._outbox.add(event_payload(event, now), event.event_type in ALARMS)
@@ -80,12 +81,44 @@ class MqttPublisher:
             if people := self._topics.people(state, now):
                 self._client.publish(self.prefix + "people", people)
 
+    def set_places(self, config: Config) -> None:
+        """Announces new zones and lines, and withdraws those that are gone."""
+        with self._lock:
+            before = [*self._discovery, *(self.prefix + topic for topic in self._topics.retained)]
+            self._config = replace(self._config, zones=config.zones, lines=config.lines)
+            self._discovery = discovery_messages(self._config) if self._discovery else {}
+            gone = [topic for topic in before if self._is_left_over(topic.removeprefix(self.prefix))]
+            for topic in gone:
+                self._topics.retained.pop(topic.removeprefix(self.prefix), None)
+            if self._connected.is_set():  # otherwise the next connection does both
+                for topic in gone:
+                    self._client.publish(topic, b"", qos=1, retain=True)
+                self._announce()
+
+    def send_test_alarm(self) -> Event:
+        """It takes the way of a real alarm, through the outbox, but leaves `fall` as it is."""
+        event = Event("test_alarm", None, None, None, {"test": True})
+        with self._lock:
+            self._test = AlarmTest(self._outbox.add(event_payload(event, wall_time()), alarm=True))
+            if self._connected.is_set():
+                self._send_events()
+        return event
+
+    def condition(self) -> dict[str, Any]:
+        return {
+            "url": self._config.mqtt.url,
+            "connected": self._connected.is_set(),
+            "problem": self._problem,
+            "waiting": len(self._outbox.waiting),
+            "test": self._test.progress(self._outbox.waiting),
+        }
+
     def close(self, wait_s: float = TIMEOUT_S) -> int:
         """Says `offline`, after whatever can be delivered in time. Returns how many events could not."""
         deadline = time.monotonic() + wait_s
         left = math.inf
         while self._outbox.waiting and self._connected.is_set() and time.monotonic() < deadline - wait_s / 2:
-            if len(self._outbox.waiting) < left < math.inf and self._commands is None:
+            if len(self._outbox.waiting) < left < math.inf and not self._on_disk:
                 deadline = (
                     time.monotonic() + wait_s
                 )  # a replay has no outbox on disk, so it waits while events flow
@@ -208,8 +241,10 @@ class MqttPublisher:
 
     def _take_command(self, payload: bytes) -> None:
         try:
-            if self._commands:
-                self._commands.put_nowait(parse_command(payload))
+            if (command := parse_command(payload)) == "test_received":
+                self._test.answer()
+            elif self.on_command:
+                self.on_command(command)
         except (InputError, queue.Full) as error:
             if time.monotonic() - self._complaint_t > COMPLAINT_S:
                 self._complaint_t = time.monotonic()

@@ -23,7 +23,7 @@ class Outbox:
             self._open(path, first_try=True)
         self._next = max(self.waiting, default=0) + 1
 
-    def add(self, payload: str, alarm: bool) -> None:
+    def add(self, payload: str, alarm: bool) -> int:
         number, self._next = self._next, self._next + 1
         self.waiting[number] = payload, alarm
         # Any commit survives a killed process. Only an alarm is worth the wear of surviving a power cut too.
@@ -31,6 +31,7 @@ class Outbox:
         self._execute("INSERT OR REPLACE INTO events VALUES (?, ?, ?)", number, payload, alarm)
         if len(self.waiting) > MAX_EVENTS:
             self.remove(next((old for old, (_, is_alarm) in self.waiting.items() if not is_alarm), 0))
+        return number
 
     def remove(self, number: int) -> None:
         if self.waiting.pop(number, None):

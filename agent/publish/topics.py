@@ -4,6 +4,7 @@ import json
 import math
 import uuid
 from dataclasses import replace
+from datetime import datetime, timezone
 from typing import Any
 
 from agent.names import topic_name
@@ -74,6 +75,10 @@ class Topics:
 
 def event_payload(event: Event, time: str) -> str:
     return to_json({**event.to_dict(), "id": uuid.uuid4().hex, "time": time})
+
+
+def wall_time() -> str:
+    return datetime.now(timezone.utc).isoformat(timespec="milliseconds")
 
 
 def to_json(value: Any) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from agent.body import Contact, Detections, Target
 from agent.config import CameraSettings
 from agent.frame import Frame, Intrinsics
+from agent.insight import CameraInsight
 from agent.memory import SceneMemory
 from agent.pose import Pose
 from agent.scene import still
@@ -18,7 +19,7 @@ from agent.scene.foreground import foreground_points, mark_near
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.heads import ends_of
-from agent.scene.mount import Mount
+from agent.scene.mount import AGREEMENT_DEG, Mount
 from agent.scene.planes import find_planes
 from agent.scene.restless import ABOVE_PETS_M, Restless
 from agent.scene.tamper import Condition, Tamper
@@ -67,6 +68,11 @@ class Scene:
         pose = self.mount.pose
         up, height_m = (pose.up, pose.height_m) if pose else (None, 0.0)
         return SceneMemory(self.source_lens, self._background.depth, self._background.noise, up, height_m)
+
+    def insight(self, view: View) -> CameraInsight:
+        in_doubt = (self.mount.disagreement_deg or 0.0) > AGREEMENT_DEG
+        pictures = view.depth.copy(), self._background.depth, view.points.pixels, view.frame.color
+        return CameraInsight(view.lens, self.mount.pose, *pictures, view.max_range_m, in_doubt)
 
     def is_unchanged(self, frame: Frame) -> bool:
         settled = self.condition == "ok" and self._background.age_s >= 2 * SETTLE_S

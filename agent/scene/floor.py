@@ -40,7 +40,7 @@ def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wal
         if np.count_nonzero(z > FURNITURE_M) > 0.03 * len(z):
             a, b = a / math.hypot(a, b), b / math.hypot(a, b)
             along, strays = np.sort(a * y - b * x), len(z) // 30
-            beyond = np.count_nonzero(plane.heights(points) < -WALL_M) / len(points)
+            beyond = int(np.count_nonzero(plane.heights(points) < -WALL_M)) / len(points)
             ends = float(along[strays]), float(along[-1 - strays])
             walls.append(
                 Wall(a, b, -float((a * x + b * y).mean()), *ends, beyond < min(plane.share, MAX_BEYOND))

@@ -1,23 +1,25 @@
 """The daemon's loop: newest frames in, states out, commands between frames."""
 
 import logging
-import queue
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from agent.config import Config
+from agent.errors import InputError
 from agent.frame import Frame
-from agent.pipeline import RoomPipeline
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.outbox import Outbox
+from agent.room_pipeline import RoomPipeline
 from agent.service.feed import Feed, open_source
+from agent.service.load import Load
 from agent.service.notify import notify
+from agent.service.station import Station
 from agent.service.store import Store
 from agent.sources.together import FRESH_S
-from agent.state import Event
 
 log = logging.getLogger(__name__)
 
@@ -33,17 +35,24 @@ ROOM_SAVES_S = (
 
 
 class Daemon:
-    def __init__(self, config: Config, folder: Path) -> None:
+    def __init__(self, filed: Config, folder: Path) -> None:
         self._store = Store(folder)
-        self._saved = self._store.ledger()
+        self._saved, config = self._store.ledger(), self._store.with_drawn_places(filed)
         self._pipeline = RoomPipeline(config, self._store.scenes(), self._saved)
         self._wake = threading.Event()
         self._feeds = [
             Feed(name, open_source(settings), self._wake) for name, settings in config.all_cameras.items()
         ]
-        self._commands: queue.Queue[str] = queue.Queue(32)
-        self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"), self._commands)
-        self._paused = self._saved.paused
+        self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"))
+        self._station = Station(config, self._pipeline, self._publisher)
+        self._station.paused, self._publisher.on_command = self._saved.paused, self._station.orders.put_nowait
+        self._problem: str | None = None
+        try:
+            self._station.open_page(partial(self._store.save_places, filed))
+        except InputError as error:  # a port that is taken must not leave a room unwatched
+            log.error("%s; going on without the page", error)
+            self._problem = str(error)
+        self._load = Load(time.monotonic())
         self._busy = threading.Lock()
         self._state = self._pipeline.before_the_first_frame()
         self._frame_t = self._ping_t = self._ledger_t = self._room_t = self._start_t = time.monotonic()
@@ -57,7 +66,7 @@ class Daemon:
         notify("READY=1")
         while True:
             for feed in self._feeds:
-                (feed.wanted.clear if self._paused else feed.wanted.set)()
+                (feed.wanted.clear if self._station.paused else feed.wanted.set)()
             self._wake.wait(IDLE_S)
             self._wake.clear()
             with self._busy:
@@ -72,24 +81,30 @@ class Daemon:
             self._save(time.monotonic(), final=True)
 
     def _turn(self, now: float) -> None:
-        events, frames = self._obey(now), () if self._paused else self._frames(now)
+        events = self._station.obey()
+        if self._station.relearned:
+            self._station.relearned, self._room_t, self._room_saves = False, now, 0
+        frames = () if self._station.paused else self._frames(now)
         state = replace(self._state, t=now - self._start_t, events=())
         if frames:
             state, self._frame_t = replace(self._pipeline.step(*frames), t=state.t), time.monotonic()
-        elif self._paused or now - self._frame_t > STALLED_S:
-            state = replace(state, cameras={"": "paused" if self._paused else "offline"}, blind=True)
-        self._state = state = replace(
-            state, fall=bool(self._pipeline.ledger().alarms), events=(*events, *state.events)
+            self._load.add(self._frame_t - now, self._frame_t)
+            self._pipeline.shed(self._load.shed)
+        elif self._station.paused or now - self._frame_t > STALLED_S:
+            state = replace(state, cameras={"": "paused" if self._station.paused else "offline"}, blind=True)
+        self._state = state = self._pipeline.brought_up_to_date(
+            replace(state, events=(*events, *state.events))
         )
         self._save(now)  # first, so that an alarm that has been announced is one that a restart remembers
         vitals = Vitals(
             latency_s=time.monotonic() - frames[0].t if frames else None,
             dropped=sum(feed.dropped for feed in self._feeds),
-            problem=next((feed.problem for feed in self._feeds if feed.problem), None),
+            problem=next((feed.problem for feed in self._feeds if feed.problem), self._problem),
             disk_ok=not self._store.failing,
-            paused=self._paused,
+            paused=self._station.paused,
+            shed=self._load.shed,
         )
-        self._publisher.publish(state, vitals)
+        self._station.tell(state, vitals)
         beats = [feed.beats for feed in self._feeds]
         # Only work feeds the watchdog: this loop's turn, and a sign of life from every camera's thread.
         if now - self._ping_t >= PING_S and all(map(int.__ne__, beats, self._beats)):
@@ -108,24 +123,8 @@ class Daemon:
         frames = [frame for feed in running if (frame := feed.take())]
         return tuple(replace(frame, t=max(frames[0].t, self._pipeline.earliest_t)) for frame in frames)
 
-    def _obey(self, now: float) -> list[Event]:
-        events = []
-        while not self._commands.empty():
-            command = self._commands.get()
-            log.info("command: %s", command)
-            if command == "clear_fall":
-                events += self._pipeline.clear_fall()
-            elif command == "relearn":
-                self._pipeline.relearn()
-                self._room_t, self._room_saves = now, 0
-            elif command == "zones_checked":
-                self._pipeline.zones_checked()
-            else:
-                self._paused = command == "pause"
-        return events
-
     def _save(self, now: float, final: bool = False) -> None:
-        ledger, saved = replace(self._pipeline.ledger(), paused=self._paused), self._saved
+        ledger, saved = replace(self._pipeline.ledger(), paused=self._station.paused), self._saved
         urgent = (len(ledger.alarms), ledger.check_zones, ledger.paused) != (
             len(saved.alarms),
             saved.check_zones,

@@ -1,4 +1,4 @@
-"""What the daemon keeps over a restart. No fault of the disk gets past this module."""
+"""What the daemon keeps over a restart. No fault of the disk reaches the frame loop."""
 
 import io
 import json
@@ -8,12 +8,15 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import astuple
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
+from agent.config import Config
 from agent.disk import set_aside, write_atomically
+from agent.drawn import merged, places_of, with_places
 from agent.frame import Intrinsics
 from agent.memory import Ledger, SceneMemory
 from agent.names import topic_name
@@ -21,7 +24,7 @@ from agent.state import Person
 
 log = logging.getLogger(__name__)
 
-LEDGER_VERSION = ROOM_VERSION = 1
+LEDGER_VERSION = ROOM_VERSION = PLACES_VERSION = 1
 DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error)
 Stored = TypeVar("Stored")
 
@@ -44,6 +47,15 @@ class Store:
 
     def scenes(self) -> dict[str, SceneMemory]:
         return self._read("room.npz", _parse_scenes) or {}
+
+    def with_drawn_places(self, filed: Config) -> Config:
+        return self._read("places.json", partial(_parse_places, filed)) or filed
+
+    def save_places(self, filed: Config, drawn: Config) -> None:
+        """Raises OSError, since whoever drew them is waiting to hear."""
+        content = {"version": PLACES_VERSION, "room_file": places_of(filed), "drawn": places_of(drawn)}
+        self.folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(self.folder / "places.json", json.dumps(content).encode())
 
     def save_ledger(self, ledger: Ledger) -> None:
         content = {
@@ -102,6 +114,13 @@ def _parse_ledger(content: bytes) -> Ledger:
     )
     lines = {name: (int(ins), int(outs)) for name, (ins, outs) in stored["lines"].items()}
     return Ledger(alarms, lines, bool(stored["check_zones"]), bool(stored["paused"]))
+
+
+def _parse_places(filed: Config, content: bytes) -> Config:
+    stored = json.loads(content)
+    if stored["version"] != PLACES_VERSION:
+        raise ValueError(f"version {stored['version']} is from a newer Roomsight")
+    return with_places(filed, merged(places_of(filed), stored["room_file"], stored["drawn"]))
 
 
 def _parse_scenes(content: bytes) -> dict[str, SceneMemory]:

@@ -31,7 +31,7 @@ class Tracker:
         self.tracks: list[Track] = []
         self.linker = Linker()
         self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
-        self._config = config
+        self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self._missing: list[Track] = []
         self.crowded, self._warned_t = False, -math.inf
@@ -73,6 +73,9 @@ class Tracker:
         self._drop([track for track in self.tracks if track.reliability.eliminated])
         return [track.target() for track in self.tracks]
 
+    def set_places(self, config: Config) -> None:
+        self._ignore, self._doors[:] = config.ignore, config.doors
+
     def restart(self) -> None:
         """The coordinates have changed. People get their ids back as if they had stepped out."""
         self._drop(self.tracks)
@@ -80,7 +83,7 @@ class Tracker:
     def _start(self, body: Body, t: float) -> None:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
-        elif not inside_any(self._config.ignore, body.x, body.y):
+        elif not inside_any(self._ignore, body.x, body.y):
             beside = any(
                 k.person
                 and k.contact is Contact.SEEN
@@ -95,7 +98,7 @@ class Tracker:
                 for k in lost
             )
             self.tracks.append(
-                DepthTrack(next(self._keys), body, t, self._rng, self._config.doors, beside, expected)
+                DepthTrack(next(self._keys), body, t, self._rng, self._doors, beside, expected)
             )
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int], t: float) -> set[int]:

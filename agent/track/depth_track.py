@@ -32,7 +32,7 @@ class DepthTrack(Track):
         body: Body,
         t: float,
         rng: np.random.Generator,
-        doors: tuple[Area, ...],
+        doors: list[Area],
         left_behind: bool,
         expected: bool,
     ) -> None:

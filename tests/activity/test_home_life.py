@@ -10,7 +10,7 @@ from agent import Config
 from agent.evaluate.score import figures, run, score
 from agent.frame import Frame
 from agent.memory import Ledger
-from agent.pipeline import RoomPipeline
+from agent.room_pipeline import RoomPipeline
 from agent.sim import props
 from agent.sim.actor import Actor
 from agent.sim.figure import Build

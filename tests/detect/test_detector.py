@@ -57,7 +57,7 @@ def test_voxel_columns_agree_with_numpy():
     xyz = np.random.default_rng(0).uniform((0, 0, 0), (0.6, 0.6, 2), (3000, 3)).astype(np.float32)
     grid = VoxelGrid()
     for points in (xyz[:500] + np.float32(0.3), xyz):  # the first fill must leave nothing behind
-        grid.fill(points, np.ones(len(points), np.float32), np.zeros(3))
+        grid.fill(points, np.ones(len(points), np.float32), np.ones(len(points), np.uint8), np.zeros(3))
     assert len(grid.xy) == 100
     for centre, top, count in zip(grid.xy, grid.tops, grid.counts, strict=True):
         heights = xyz[(np.abs(xyz[:, :2] - centre) < CELL_M / 2).all(axis=1), 2]

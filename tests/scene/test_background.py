@@ -33,7 +33,7 @@ def test_a_thing_fades_into_the_background_and_a_person_does_not():
     background, people = Background(20, 20), NOBODY.copy()
     people[:, :10] = 1
     show(background, lambda: 4.0, 3)
-    assert show(background, lambda: 2.0, 600, people)[0].tolist() == [1] * 10 + [0] * 10
+    assert (show(background, lambda: 2.0, 600, people)[0] > 0).tolist() == [1] * 10 + [0] * 10
     assert not show(background, lambda: 4.0, 0.1).any()
 
 

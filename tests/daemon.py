@@ -2,8 +2,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 
 class Daemon:
     """`roomsight run` in a process of its own."""
@@ -41,9 +39,3 @@ class Daemon:
     @property
     def log(self):
         return self.log_file.read_text()
-
-
-@pytest.fixture
-def daemon(tmp_path):
-    yield (running := Daemon(tmp_path))
-    running.kill()

@@ -1,0 +1,1 @@
+"""The installer's page, and the report of a replay."""

@@ -1,0 +1,120 @@
+"""What the page is told. All of it is worked out in the server's threads, from the panel's copies."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from agent.activity.falls import LANDED_M, UPRIGHT_M
+from agent.errors import InputError
+from agent.insight import Insight, TrackInsight
+from agent.publish.health import temperature_c
+from agent.web.advice import advise
+from agent.web.panel import Glimpse, Panel
+from agent.web.pictures import color_picture, depth_picture
+from agent.web.plan import FloorPlan
+
+PLAN_S = 3.0  # the empty room changes slowly
+TEST_S = 2.0  # between test alarms
+MAX_VOXELS = 2500
+
+
+class Answers:
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
+        self._plan: dict[str, Any] = {"layers": {}, "bounds": None, "cameras": [], "advice": []}
+        self._plan_t = self._test_t = -math.inf
+        self._rate_from: Glimpse | None = None
+        self._fps: float | None = None
+
+    def live(self, why: bool) -> dict[str, Any]:
+        panel, glimpse = self._panel, self._panel.glimpse()
+        answer = {"room": panel.config.room.name, "color": panel.config.web.color, "revision": panel.revision}
+        if glimpse is None:
+            return answer
+        return answer | {
+            "state": glimpse.state.to_dict(),
+            "blind": glimpse.state.blind,
+            "age_s": time.monotonic() - glimpse.t,
+            "events": list(panel.events),
+            "health": self._health(glimpse),
+            "broker": panel.publisher.condition() if panel.publisher else None,
+            "why": _why(glimpse.insight) | {"alarms": list(panel.alarms)}
+            if why and glimpse.insight
+            else None,
+        }
+
+    def plan(self) -> dict[str, Any]:
+        glimpse = self._panel.glimpse()
+        if glimpse and glimpse.insight and time.monotonic() - self._plan_t > PLAN_S:
+            self._plan_t, cameras = time.monotonic(), glimpse.insight.cameras
+            plan = FloorPlan.of(list(cameras.values()))
+            self._plan = {
+                "layers": plan.paths() if plan else {},
+                "bounds": plan.bounds() if plan else None,
+                "cameras": [
+                    {"name": name, **(camera.pose.to_dict() if camera.pose else {})}
+                    for name, camera in cameras.items()
+                ],
+                "advice": advise(cameras, plan, self._panel.config),
+            }
+        return self._plan
+
+    def picture(self, kind: str, name: str) -> bytes | None:
+        glimpse = self._panel.glimpse()
+        camera = glimpse.insight.cameras.get(name) if glimpse and glimpse.insight else None
+        return (depth_picture if kind == "depth" else color_picture)(camera) if camera else None
+
+    def test_alarm(self) -> dict[str, Any]:
+        if (publisher := self._panel.publisher) is None:
+            raise InputError("there is no broker to send it to; replay with --mqtt")
+        if time.monotonic() - self._test_t < TEST_S:
+            raise InputError(f"a test alarm was sent less than {TEST_S:g} s ago")
+        self._test_t = time.monotonic()
+        self._panel.note(publisher.send_test_alarm().to_dict())
+        return {}
+
+    def _health(self, glimpse: Glimpse) -> dict[str, Any]:
+        vitals, since = glimpse.vitals, self._rate_from or glimpse
+        if (elapsed_s := glimpse.t - since.t) > 2:
+            self._fps, since = (glimpse.state.frame - since.state.frame) / elapsed_s, glimpse
+        self._rate_from = since
+        return {
+            "cameras": glimpse.state.cameras,
+            "problem": vitals.problem,
+            "fps": self._fps,
+            "latency_ms": None if vitals.latency_s is None else 1000 * vitals.latency_s,
+            "dropped_frames": vitals.dropped,
+            "temperature_c": temperature_c(),
+            "disk_ok": vitals.disk_ok,
+            "shed": vitals.shed,
+            "crowded": glimpse.state.crowded,
+        }
+
+
+def _why(insight: Insight) -> dict[str, Any]:
+    voxels, columns = insight.voxels, np.zeros((0, 4))
+    if voxels:
+        columns = np.column_stack([voxels.xy, voxels.tops, voxels.owners])[
+            :: 1 + len(voxels.xy) // MAX_VOXELS
+        ]
+    return {
+        "band_m": [LANDED_M, UPRIGHT_M],
+        "cell_m": voxels.cell_m if voxels else 0,
+        "voxels": columns.round(2).tolist(),
+        "tracks": [_track(track) for track in insight.tracks],
+        "features": list(insight.feature_quality.items()),
+    }
+
+
+def _track(track: TrackInsight) -> dict[str, Any]:
+    target = track.target
+    return {
+        "key": target.key,
+        "person": target.person,
+        "contact": target.contact.name.lower(),
+        "reliability": round(float(track.reliability), 2),
+        "particles": track.particles.round(2).tolist(),
+        "curve": track.curve,
+    }

@@ -1,0 +1,112 @@
+"""Where the frame loop and the page's threads meet. The loop only leaves things here, and never waits."""
+
+import itertools
+import math
+import queue
+import threading
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from agent.config import Config
+from agent.drawn import as_toml, places_of, with_places
+from agent.errors import InputError
+from agent.insight import Insight
+from agent.publish.health import Vitals
+from agent.publish.mqtt import MqttPublisher
+from agent.publish.topics import wall_time
+from agent.room_pipeline import RoomPipeline
+from agent.state import RoomState
+
+WATCHED_S = 3.0  # after the last request, nothing more is copied for the page
+GLIMPSE_S = 0.15  # between copies while someone watches
+MAX_EVENTS, MAX_ALARMS = 50, 10
+COMMANDS = ("clear_fall", "relearn", "zones_checked")
+
+
+class StaleError(Exception):
+    """The places were saved from another page since this one loaded them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    state: RoomState
+    vitals: Vitals
+    insight: Insight | None  # None while no camera can be trusted, and during a pause
+    t: float  # monotonic
+
+
+class Panel:
+    def __init__(
+        self,
+        config: Config,
+        orders: "queue.Queue[str | Config]",
+        publisher: MqttPublisher | None,
+        keep: Callable[[Config], None] | None,
+    ) -> None:
+        self.config, self.publisher = config, publisher
+        self.revision = uuid.uuid4().hex
+        self.events: deque[dict[str, Any]] = deque(maxlen=MAX_EVENTS)
+        self.alarms: deque[dict[str, Any]] = deque(maxlen=MAX_ALARMS)  # each with its height curve
+        self._orders, self._keep = orders, keep
+        self._glimpse: Glimpse | None = None
+        self._fresh = threading.Event()
+        self._asked_t = -math.inf
+        self._saving = threading.Lock()
+        self._numbers = itertools.count(1)
+
+    def show(self, state: RoomState, vitals: Vitals, pipeline: RoomPipeline) -> None:
+        """For the frame loop."""
+        for event in state.events:
+            entry = self.note(event.to_dict())
+            if event.event_type in ("fall", "long_lie"):
+                self.alarms.append(entry | {"curve": pipeline.curve_of(event.person)})
+        now = time.monotonic()
+        if now - self._asked_t > WATCHED_S:
+            self._glimpse = None
+        elif self._glimpse is None or now - self._glimpse.t >= GLIMPSE_S:
+            self._glimpse = Glimpse(state, vitals, None if state.blind else pipeline.insight(), now)
+            self._fresh.set()
+
+    def note(self, event: dict[str, Any]) -> dict[str, Any]:
+        self.events.append(entry := event | {"number": next(self._numbers), "time": wall_time()})
+        return entry
+
+    def glimpse(self) -> Glimpse | None:
+        """None if the loop has nothing to show within a second."""
+        self._fresh.clear()
+        self._asked_t = time.monotonic()
+        if self._glimpse is None:
+            self._fresh.wait(1.0)
+        return self._glimpse
+
+    def command(self, name: object) -> None:
+        if name not in COMMANDS:
+            raise InputError(f"the command must be one of {', '.join(COMMANDS)}")
+        self._orders.put_nowait(str(name))
+
+    def places(self) -> dict[str, Any]:
+        with self._saving:
+            places = places_of(self.config)
+            return {
+                "revision": self.revision,
+                "places": places,
+                "toml": as_toml(places),
+                "kept": bool(self._keep),
+            }
+
+    def save(self, revision: object, places: object) -> None:
+        """Nothing changes unless all of it is valid and, in the daemon, on the disk."""
+        with self._saving:
+            config = with_places(self.config, places)
+            if revision != self.revision:
+                raise StaleError
+            if self._orders.full():
+                raise queue.Full
+            if self._keep:
+                self._keep(config)
+            self._orders.put(config, timeout=5)
+            self.config, self.revision = config, uuid.uuid4().hex

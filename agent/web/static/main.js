@@ -1,0 +1,85 @@
+// Keeps the page fresh, and switches between its views.
+
+import { ask, command, repeat } from "./api.js";
+import { $ } from "./dom.js";
+import { showPlaces } from "./editor.js";
+import { showEvents } from "./events.js";
+import { showPeople, showRoom } from "./plan.js";
+import { showMount, showPicture, showRoster } from "./room.js";
+import { showWhy } from "./why.js";
+
+const STALE_S = 4;
+const TROUBLES = {
+  starting: "The camera is starting.",
+  offline: "The camera is offline.",
+  paused: "The room is paused, so nothing is watched.",
+  covered: "The camera is covered. People are shown as they were last seen.",
+  moved: "The camera has moved, and the room is being learned again.",
+  no_floor: "No floor is in view, so there are no positions and no falls.",
+  degraded: "Some of the cameras do not work.",
+};
+let view = "room";
+let live = null;
+let failure = null; // of the last button that was pressed
+
+function switchView() {
+  view = ["places", "events", "why"].find((name) => location.hash === `#${name}`) ?? "room";
+  document.body.dataset.view = view;
+  for (const side of document.querySelectorAll("aside")) side.hidden = side.dataset.view !== view;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
+}
+
+// What is not known to be current must never look like a quiet, empty room.
+function showCondition(trouble, known) {
+  Object.assign($("trouble"), { textContent: trouble ?? "", hidden: !trouble });
+  $("plan").classList.toggle("stale", !known);
+  const count = live?.state?.count;
+  $("count").textContent = !known ? "Unknown" : count === 1 ? "1 person" : `${count || "No"} people`;
+}
+
+async function refresh() {
+  live = await ask(view === "why" ? "live?why" : "live").catch(() => null);
+  if (!live?.state || live.age_s > STALE_S) {
+    showCondition(live ? "Waiting for the next frame." : "Roomsight does not answer. Trying again.", false);
+    return 1000;
+  }
+  const { state, health, broker } = live;
+  $("room-name").textContent = live.room;
+  document.title = `${state.fall ? "Fall! " : ""}${live.room} · Roomsight`;
+  const sentence = (text) => text && `${text[0].toUpperCase()}${text.slice(1)}.`;
+  const crowded = health.crowded && "More people are in view than can be counted.";
+  const troubles = [failure, TROUBLES[state.camera], sentence(health.problem), sentence(broker?.problem), crowded];
+  showCondition(troubles.filter(Boolean).join(" "), !live.blind);
+  $("alarm").hidden = !state.fall;
+  $("knocked").hidden = !state.check_zones;
+  showPeople(state, view !== "why");
+  showRoster(live);
+  showEvents(live);
+  showWhy(live.why);
+  await showPlaces(live, view === "places");
+}
+
+async function refreshPlan() {
+  const plan = await ask("plan");
+  showRoom(plan);
+  showMount(plan);
+  return plan.bounds ? null : 500;
+}
+
+async function refreshPictures() {
+  const wanted = view === "room" && live?.state && !live.blind;
+  await Promise.all([showPicture("depth", wanted), showPicture("color", wanted && live.color)]);
+}
+
+async function order(name) {
+  failure = await command(name).then(() => null, (error) => `That did not work: ${error.message}.`);
+}
+
+$("clear-fall").onclick = () => order("clear_fall");
+$("zones-checked").onclick = () => order("zones_checked");
+$("relearn").onclick = () => confirm("Whatever the camera sees now is taken for the empty room. Is it empty?") && order("relearn");
+addEventListener("hashchange", switchView);
+switchView();
+repeat(200, refresh);
+repeat(4000, refreshPlan);
+repeat(300, refreshPictures);

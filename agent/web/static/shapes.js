@@ -1,0 +1,66 @@
+// The places: their kinds, the form that the daemon has them in, and how they look on the plan.
+
+import { svg } from "./dom.js";
+
+export const KINDS = {
+  zones: { title: "Zone", effect: "A zone has a count of its own." },
+  beds: { title: "Bed", effect: "Lying in a bed is rest, and getting out is reported." },
+  sofas: { title: "Sofa", effect: "Lying on a sofa is rest." },
+  doors: { title: "Door", effect: "Someone who vanishes at a door has left." },
+  ignore: { title: "Ignored area", effect: "Nobody appears in an ignored area." },
+  lines: { title: "Counting line", effect: "A line counts crossings; its arrow points in." },
+  outline: { title: "Outline", effect: "People outside the outline are not counted." },
+};
+
+export function unpack(places) {
+  const shapes = places.outline.length ? [{ kind: "outline", name: "", points: places.outline }] : [];
+  for (const kind of Object.keys(KINDS).filter((kind) => kind !== "outline")) {
+    shapes.push(...places[kind].map(({ name, polygon, points }) => ({ kind, name, points: polygon ?? points })));
+  }
+  return structuredClone(shapes);
+}
+
+export function pack(shapes) {
+  const places = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, []]));
+  for (const { kind, name, points } of shapes) {
+    if (kind === "outline") places.outline = points;
+    else places[kind].push({ name: name.trim(), [kind === "lines" ? "points" : "polygon"]: points });
+  }
+  return places;
+}
+
+export const titleOf = (shape) => shape.name || KINDS[shape.kind].title;
+export const between = (a, b) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
+
+export function tallyOf({ kind, name }, state) {
+  const now = Object.hasOwn(state?.[kind] ?? {}, name) && state[kind][name];
+  return !now ? "" : kind === "zones" ? `${now.count}` : `${now.in} in, ${now.out} out`;
+}
+
+export function shapeMark(shape, index, chosen, state, toScreen) {
+  const corners = shape.points.map(toScreen);
+  const x = corners.reduce((sum, [value]) => sum + value, 0) / corners.length;
+  const top = Math.min(...corners.map(([, value]) => value));
+  const label = [titleOf(shape), tallyOf(shape, state)].filter(Boolean).join(" · ");
+  return svg("g", { class: shape.kind, "data-place": index },
+    svg("polygon", { class: "grip", points: corners.join(" ") }),
+    svg("polygon", { class: `shape ${shape.kind}${chosen ? " chosen" : ""}`, points: corners.join(" ") }),
+    shape.kind === "lines" && inwardArrow(...corners),
+    shape.kind !== "outline" && svg("text", { class: "label", x, y: top - (shape.kind === "lines" ? 26 : 11) }, label));
+}
+
+export function handles(shape, chosenCorner, toScreen) {
+  const corners = shape.points.map(toScreen);
+  const handle = ([cx, cy], data, r, style) =>
+    svg("g", { class: shape.kind, ...data },
+      svg("circle", { class: "reach", cx, cy, r: 2.6 * r }), svg("circle", { class: `handle ${style}`, cx, cy, r }));
+  const middles = corners.map((corner, at) => [corner, corners[(at + 1) % corners.length], at])
+    .filter(([a, b]) => shape.kind !== "lines" && Math.hypot(a[0] - b[0], a[1] - b[1]) > 56)
+    .map(([a, b, at]) => handle(between(a, b), { "data-edge": at }, 4, "middle"));
+  return [...middles, ...corners.map((corner, at) => handle(corner, { "data-corner": at }, 7, at === chosenCorner ? "chosen" : ""))];
+}
+
+function inwardArrow(a, b) {
+  const degrees = (Math.atan2(b[1] - a[1], b[0] - a[0]) * 180) / Math.PI;
+  return svg("path", { class: "solid", d: "M-8-5 0-19 8-5Z", transform: `translate(${between(a, b)}) rotate(${degrees})` });
+}

@@ -1,0 +1,73 @@
+// The Why view: what the tracker and the fall rule are going by.
+
+import { $, clock, described, html, orElse, show, svg, tone } from "./dom.js";
+import { scale } from "./plan.js";
+
+const CONTACTS = { seen: "in view", merged: "merged with something", hidden: "hidden", sunk: "down out of sight" };
+const FEATURES = {
+  position: "Position", motion: "Motion", height: "Height",
+  color: "Clothes' colour", texture: "Clothes' texture", parts: "Body parts' colours",
+};
+const CURVE_S = 10;
+let newestAlarm = null;
+
+export function showWhy(why) {
+  if (!why) return show($("inside"), []);
+  const { toScreen, zoom } = scale();
+  const side = why.cell_m * zoom;
+  const voxel = ([x, y, top, owner]) => {
+    const [left, far] = toScreen([x - why.cell_m / 2, y + why.cell_m / 2]);
+    const opacity = Math.min(0.15 + top / 2.4, 0.9);
+    return svg("rect", { class: `solid ${owner < 0 ? "ignore" : "outline"}`, x: left, y: far, width: side, height: side, opacity });
+  };
+  const particles = (track) => {
+    const dots = track.particles.map(toScreen);
+    const [x, y] = dots[0] ?? [];
+    return svg("g", { class: toneOf(track) }, ...dots.map(([cx, cy]) => svg("circle", { class: "solid", cx, cy, r: 1.6 })),
+      dots.length > 0 && svg("text", { class: "label", x, y: y - 0.4 * zoom }, nameOf(track)));
+  };
+  show($("inside"), [...why.voxels.map(voxel), ...why.tracks.map(particles)]);
+  show($("tracks"), orElse(why.tracks.map((track) =>
+    html("li", { class: toneOf(track) }, described(nameOf(track), CONTACTS[track.contact]), bar(track.reliability, "marked"),
+      html("span", { class: "end" }, track.reliability.toFixed(2)))), "Nothing is being tracked."));
+  const [best, worst] = [why.features[0][1], why.features.at(-1)[1]];
+  show($("features"), why.features.map(([name, quality], at) =>
+    html("li", {}, described(`${at + 1}. ${FEATURES[name]}`), bar((quality - worst + 1) / (best - worst + 1)))));
+  showCurve(why);
+}
+
+const toneOf = (track) => (track.person === null ? "unknown" : tone(track.person));
+const nameOf = (track) => (track.person === null ? "Unproven" : `Person ${track.person}`);
+
+function bar(share, style = "") {
+  const filling = html("i");
+  filling.style.width = `${Math.round(100 * share)}%`;
+  return html("span", { class: `bar ${style}` }, filling);
+}
+
+function showCurve({ tracks, alarms, band_m }) {
+  const menu = $("curve-of");
+  const choices = [
+    ...alarms.map((alarm) => [`a${alarm.number}`, `Person ${alarm.person}, alarm at ${clock(alarm.time)}`, alarm.curve]).reverse(),
+    ...tracks.filter((track) => track.person).map((track) => [`t${track.key}`, `${nameOf(track)}, now`, track.curve]),
+  ];
+  const wanted = alarms.length && alarms.at(-1).number !== newestAlarm ? choices[0][0] : menu.value;
+  newestAlarm = alarms.at(-1)?.number;
+  show(menu, choices.map(([value, text]) => html("option", { value }, text)));
+  const [value, , curve] = choices.find(([key]) => key === wanted) ?? choices[0] ?? ["", "", []];
+  if (menu.value !== value) menu.value = value;
+  menu.hidden = !choices.length;
+  const x = (t) => 346 + (t / CURVE_S) * 312;
+  const y = (metres) => 150 - Math.min(metres, 2) * 64;
+  const line = (style, column) => svg("polyline", {
+    class: style, points: curve.filter(([t]) => t >= -CURVE_S).map((row) => [x(row[0]), y(row[column])]).join(" "),
+  });
+  show($("curve"), [
+    svg("rect", { class: "band", x: 34, width: 312, y: y(band_m[1]), height: y(band_m[0]) - y(band_m[1]) }),
+    ...[0, 1, 2].flatMap((m) => [svg("path", { class: "rule", d: `M34 ${y(m)}H346` }), svg("text", { x: 2, y: y(m) + 4 }, `${m} m`)]),
+    ...[-10, -8, -6, -4, -2, 0].map((t) => svg("text", { x: x(t), y: 166, "text-anchor": "middle" }, `${t} s`)),
+    line("unknown", 2), line("p0", 1),
+    svg("text", { class: "label unknown", x: 200, y: 13 }, "Top"),
+    svg("text", { class: "label p0", x: 286, y: 13 }, "Centre of mass"),
+  ]);
+}
