@@ -63,7 +63,10 @@ class Frame:
 
     @cached_property
     def lit(self) -> bool:
-        return self.color is not None and bool(self.color[::24, ::24].mean() > DARK_LEVEL)
+        return (
+            self.color is not None
+            and int((sample := self.color[::40, ::40]).sum()) > DARK_LEVEL * sample.size
+        )
 
     @classmethod
     def of_color(cls, t: float, color: np.ndarray) -> "Frame":

@@ -30,7 +30,7 @@ class Model:
     def __init__(self, path: Path, provider: str = "cpu") -> None:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
-        options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+        options.enable_mem_pattern = False  # the number of windows differs from run to run
         options.log_severity_level = 3
         providers = [name for name in PROVIDERS[provider] if name in onnxruntime.get_available_providers()]
         if PROVIDERS[provider] and not providers:

@@ -22,14 +22,12 @@ class PersonCheck:
 
     def vouch(self, targets: list[Target], found: Detections, t: float) -> set[int]:
         """The keys of the tracks that are surely people. One is looked at a time."""
-        doubtful = [k for k in targets if k.person is None and k.contact is Contact.SEEN and k.body.upright]
-        self._tries = {target.key: self._tries.get(target.key, 0) for target in targets}
-        doubtful = [
-            target
-            for target in doubtful
-            if self._tries[target.key] < MAX_TRIES and (target.key >= 0 or target.height > STANDING_M)
-        ]
-        if not doubtful or t - self._checked_t < CHECK_S:
+        # Depth confirms most newcomers by their second frame, so a track waits one turn.
+        known, self._tries = self._tries, {target.key: self._tries.get(target.key, 0) for target in targets}
+        if t - self._checked_t < CHECK_S:
+            return set()
+        doubtful = [k for k in targets if known.get(k.key, MAX_TRIES) < MAX_TRIES and _could_be_judged(k)]
+        if not doubtful:
             return set()
         target = min(doubtful, key=lambda target: self._tries[target.key])
         self._checked_t = t
@@ -48,3 +46,8 @@ class PersonCheck:
         if margin < -CONVINCING and target.key < 0:  # nothing will change, so one clear answer will do
             self._tries[target.key] = MAX_TRIES
         return {target.key} if margin > CONVINCING else set()
+
+
+def _could_be_judged(target: Target) -> bool:
+    unproven = target.person is None and target.contact is Contact.SEEN
+    return unproven and target.body.upright and (target.key >= 0 or target.height > STANDING_M)

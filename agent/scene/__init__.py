@@ -141,7 +141,7 @@ class Scene:
         if (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
-            self.mount.heads.add(age_s, {target.key: ends_of(target.body, view) for target in walking})
+            self.mount.heads.add(age_s, {target.key: ends_of(target.body, view) for target in walking[:2]})
 
     def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
         """A door that has swung need not wait, as a doubtful thing does, to become background."""

@@ -158,7 +158,13 @@ def _clear(kinds: np.ndarray, things: np.ndarray, last: np.ndarray) -> None:
 
 @kernel
 def _judge(
-    layers: np.ndarray, at: int, reading: np.float32, margin: float, person: int, dt: float, absorb: np.float32
+    layers: np.ndarray,
+    at: int,
+    reading: np.float32,
+    margin: float,
+    person: int,
+    dt: float,
+    absorb: np.float32,
 ) -> int:
     """For a pixel that is not the bare room: 0, or its kind of foreground."""
     least, gap, faint = _least(reading), layers[FAR, at] - reading, False

@@ -84,4 +84,4 @@ def _doubt(plane: Plane, clutter: np.ndarray, total: int) -> float:
     """
     heights = plane.heights(clutter)
     floating = np.count_nonzero(heights > FURNITURE_M) / total
-    return float(floating + 0.02 * _is_steep(plane) - 0.01 * plane.share)
+    return float(floating + 0.02 * _is_steep(plane) - 0.03 * plane.share)

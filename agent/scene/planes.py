@@ -35,7 +35,9 @@ def find_planes(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[P
     """A sample of the picture's points in camera axes, and the planes among them."""
     valid = (depth > 0).astype(np.float32)
     smooth = cv2.blur(valid / np.maximum(depth, 0.01), (5, 5)) / np.maximum(cv2.blur(valid, (5, 5)), 1e-3)
-    slope_x, slope_y = (cv2.Sobel(smooth, cv2.CV_32F, *order, ksize=5, scale=1 / 128) for order in ((1, 0), (0, 1)))
+    slope_x, slope_y = (
+        cv2.Sobel(smooth, cv2.CV_32F, *order, ksize=5, scale=1 / 128) for order in ((1, 0), (0, 1))
+    )
     cloud = _oriented_points(depth, smooth, slope_x, slope_y, lens.pinhole)
     points = cloud[:3].T.astype(np.float64, "C")
     if len(points) < MIN_SAMPLES:
@@ -43,7 +45,9 @@ def find_planes(depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, list[P
     solid_angle = float(valid.sum()) / len(points) / (lens.fx * lens.fy)
     labels, planes = _ransac(cloud)
     return points, [
-        Plane(row[:3], float(row[3]), labels == at, float(row[4]) / len(points), solid_angle * row[5] / row[3])
+        Plane(
+            row[:3], float(row[3]), labels == at, float(row[4]) / len(points), solid_angle * row[5] / row[3]
+        )
         for at, row in enumerate(planes)
     ]
 

@@ -50,30 +50,32 @@ def _take_reliable(
     rows: np.ndarray, columns: np.ndarray, cost: np.ndarray, margin: float, links: dict[int, int]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Moves the links without a close rival into `links`, and returns what is still in conflict."""
-    partners, open_rows, open_columns = _reliable(np.ascontiguousarray(cost), margin)
-    links |= {
-        row: int(columns[at]) for row, at in zip(rows.tolist(), partners.tolist(), strict=True) if at >= 0
-    }
+    pairs, open_rows, open_columns = _reliable(np.ascontiguousarray(cost), margin)
+    links |= {int(rows[row]): int(columns[column]) for row, column in pairs.tolist()}
+    if len(pairs) == min(cost.shape):
+        return rows[:0], columns[:0], cost[:0]
     return rows[open_rows], columns[open_columns], cost[open_rows][:, open_columns]
 
 
 @kernel
 def _reliable(cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each row's column or -1, and which rows and columns are left with a possible link."""
-    partners, taken = np.full(cost.shape[0], -1), np.zeros(cost.shape[1], np.bool_)
+    """The reliable links, round by round, and which rows and columns are left with a possible one."""
+    cost, pairs, count = cost.copy(), np.empty((cost.shape[0], 2), np.int64), 0
     while True:
         open_rows, open_columns = np.zeros(cost.shape[0], np.bool_), np.zeros(cost.shape[1], np.bool_)
-        linked = False
+        before = count
         for row, column in np.ndindex(*cost.shape):
-            if partners[row] >= 0 or taken[column] or cost[row, column] == np.inf:
-                continue
-            open_rows[row] = open_columns[column] = True
-            limit, rivals = min(cost[row, column] + margin, 1e300), 0
-            for other in range(cost.shape[1]):
-                rivals += other != column and not taken[other] and cost[row, other] <= limit
-            for other in range(cost.shape[0]):
-                rivals += other != row and partners[other] < 0 and cost[other, column] <= limit
-            if not rivals:
-                partners[row], taken[column], linked = column, True, True
-        if not linked:
-            return partners, open_rows, open_columns
+            if cost[row, column] < np.inf:
+                open_rows[row] = open_columns[column] = True
+                limit, close = min(cost[row, column] + margin, 1e300), 0
+                for other in cost[row]:
+                    close += other <= limit
+                for other in cost[:, column]:
+                    close += other <= limit
+                if close == 2:  # itself, once each way
+                    pairs[count, 0], pairs[count, 1] = row, column
+                    count += 1
+        if count == before:
+            return pairs[:count], open_rows, open_columns
+        for row, column in pairs[before:count]:
+            cost[row, :] = cost[:, column] = np.inf

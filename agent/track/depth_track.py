@@ -92,6 +92,8 @@ class DepthTrack(Track):
             if body.upright and not body.top_cut and abs(self.height - self._usual_top) < 0.1:
                 self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
+        elif self._sinking > 0.2 and self.height < 0.85 * self._upright_top:
+            self.facing = None  # people turn round to sit down
         if self.person is not None:
             wrong = self._proof.was_wrong(body, found, motion.speed, dt)
             self.reliability.update(not wrong, rates.DOUBTFUL_S if wrong else rates.CONFIRM_S, dt)
@@ -113,7 +115,7 @@ class DepthTrack(Track):
     def is_pet(self) -> bool:
         return self.person is None and self._proof.on_four_legs
 
-    def may_take(self, body: Body, t: float) -> bool:
+    def may_take(self, body: Body) -> bool:
         return self.person is None or self._lately.could_be(body)
 
     def see_face(self, sighting: FaceSighting) -> None:

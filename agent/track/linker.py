@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from agent.body import Body, Contact, Detections
+from agent.kernel import kernel
 from agent.track.association import Level, associate
 from agent.track.features import FeaturePool
 from agent.track.identity import AWAY, LEFT, RIGHT, TOWARDS
@@ -55,11 +56,10 @@ class Linker:
 
         down = [track for track in tracks if track.is_down]
         theirs = [not body.has_head and any(_lies_in(track, body) for track in down) for body in found.bodies]
-        for row, track in enumerate(tracks):
-            for column in np.flatnonzero(gate[row] < np.inf):
-                if (theirs[column] and track.height > UPRIGHT_M) or not track.may_take(
-                    found.bodies[column], t
-                ):
+        for row, (track, priors) in enumerate(zip(tracks, gate.tolist(), strict=True)):
+            for column, body in enumerate(found.bodies):
+                taken = theirs[column] and track.height > UPRIGHT_M
+                if priors[column] < math.inf and (taken or not track.may_take(body)):
                     gate[row, column] = np.inf
             if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
                 rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)
@@ -79,7 +79,7 @@ class Linker:
         rival = links[(self._turn + 1) % len(links)][1]
         for name, distances in geometry.items():
             self.pool[name].learn(
-                distances[row, column], distances[row, rival] if rival != column else math.nan, dt
+                distances.item(row, column), distances.item(row, rival) if rival != column else math.nan, dt
             )
 
 
@@ -96,7 +96,8 @@ def direction(track: Track, found: Detections) -> int | None:
         return None
     # In a picture, up is away.
     view = found.view_of(track.body)
-    x, y = (motion.x, motion.y) - view.pose.origin[:2] if view else (0, -1)
+    camera_x, camera_y, _ = view.pose.origin.tolist() if view else (motion.x, motion.y + 1, 0)
+    x, y = motion.x - camera_x, motion.y - camera_y
     away, right = motion.vx * x + motion.vy * y, motion.vx * y - motion.vy * x
     if abs(away) > abs(right):
         return AWAY if away > 0 else TOWARDS
@@ -105,37 +106,38 @@ def direction(track: Track, found: Detections) -> int | None:
 
 def _geometry(tracks: list[Track], bodies: list[Body], t: float) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The cheap features' distances for every pair, and each pair's cost before any feature."""
-    x, y, top, cut, likeness, length = np.array(
-        [(b.x, b.y, b.top, b.top_cut, b.likeness, b.length) for b in bodies]
-    ).T
-    last_x, last_y, next_x, next_y, spread, scale, height, unseen_s, missed, unproven, last_length = np.array(
-        [
-            (
-                *k.place,
-                k.motion.x,
-                k.motion.y,
-                k.motion.spread,
-                k.motion.scale,
-                k.height,
-                t - k.seen_t,
-                k.contact is Contact.HIDDEN,
-                not (k.person or k.is_pet),
-                k.body.length,
-            )
-            for k in tracks
-        ]
-    ).T[..., None]
-    slack = 0.2 * np.maximum(np.maximum(last_length, length) - 0.6, 0)  # a long body's centre is vague
-    position = np.hypot(x - last_x, y - last_y) / scale / (0.15 + slack + np.minimum(0.6 * unseen_s, 0.3))
-    vagueness = np.minimum(spread, 0.5) + 0.08 + slack
-    motion = np.hypot(x - next_x, y - next_y) / scale / vagueness
-    rise = np.where(cut > 0, np.maximum(top - height, 0), np.abs(top - height))
-    prior = UNPROVEN_COST * (unproven + 1 - likeness) + 2 * np.log(vagueness / 0.1) + MISSED_COST * missed
-    possible = np.minimum(position, motion) < REACH
-    if bodies[0].box:  # a body in depth may drop a metre between frames, but a box keeps its size
-        possible &= (np.minimum(position, motion) < BOX_REACH) & (rise < BOX_MISFIT_M)
-    gate = np.where(possible, prior, np.inf)
+    seen = np.array([(b.x, b.y, b.top, b.top_cut, b.likeness, b.length) for b in bodies])
+    places = np.array(
+        [(*k.place, k.motion.x, k.motion.y, k.motion.spread, k.motion.scale) for k in tracks], float
+    )
+    pasts = [
+        (k.height, t - k.seen_t, k.contact is Contact.HIDDEN, not (k.person or k.is_pet), k.body.length)
+        for k in tracks
+    ]
+    position, motion, rise, gate = _compare(places, np.array(pasts, float), seen, bool(bodies[0].box))
     return {"position": position, "motion": motion, "height": rise}, gate
+
+
+@kernel
+def _compare(places: np.ndarray, pasts: np.ndarray, bodies: np.ndarray, boxes: bool) -> np.ndarray:
+    out = np.empty((4, len(places), len(bodies)))
+    for row, column in np.ndindex(len(places), len(bodies)):
+        last_x, last_y, next_x, next_y, spread, scale = places[row]
+        height, unseen_s, missed, unproven, last_length = pasts[row]
+        x, y, top, cut, likeness, length = bodies[column]
+        slack = 0.2 * max(max(last_length, length) - 0.6, 0)  # a long body's centre is vague
+        position = np.hypot(x - last_x, y - last_y) / scale / (0.15 + slack + min(0.6 * unseen_s, 0.3))
+        vagueness = min(spread, 0.5) + 0.08 + slack
+        motion = np.hypot(x - next_x, y - next_y) / scale / vagueness
+        rise = max(top - height, 0) if cut else abs(top - height)
+        prior = UNPROVEN_COST * (unproven + 1 - likeness) + 2 * np.log(vagueness / 0.1) + MISSED_COST * missed
+        # A body in depth may drop a metre between frames, but a box keeps its size.
+        possible = min(position, motion) < (BOX_REACH if boxes else REACH) and not (
+            boxes and rise >= BOX_MISFIT_M
+        )
+        out[0, row, column], out[1, row, column], out[2, row, column] = position, motion, rise
+        out[3, row, column] = prior if possible else np.inf
+    return out
 
 
 def _sparse_cost(

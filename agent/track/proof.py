@@ -17,6 +17,10 @@ LYING_LEVEL_M = 0.38  # a dog on its feet is higher, on average
 RAISED_M = 0.35  # and reaches below this, as someone on a bed does not
 WALKING_M_PER_S = 0.45
 DOOR_SWING_M = 0.9
+STANDING_M = 1.45
+M2_PER_M = 0.1  # the least surface that someone shows for their height; a shred of a curtain shows less
+SHRED_M2 = 0.12
+NEW = 0.5  # with more of it settled than this, a body is not moving, whatever its track does
 HEADLESS_S = 20.0  # someone who stands in plain view shows a head's shape far more often than this
 
 
@@ -36,57 +40,67 @@ class Proof:
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
-        broad = body.area_m2 > 0.65 or body.top_cut
-        door_size = body.top > DOOR_M or (body.top > ABOVE_SHOULDERS_M and broad and not body.has_head)
-        self._like_a_door = door_size or (self._like_a_door and not body.has_head)
-        if self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M:
+        if self._may_be_a_door(body) or self._may_be_a_curtain(body, mobile):
             return None
-        if body.length > 1.5 and body.top > 1.15 and not mobile:  # a curtain, say, that touches a sleeper
-            return None
-        if (
-            not (mobile or body.top_cut or body.edge_share)
-            and body.top > TALLER_THAN_PETS_M
-            and body.area_m2 < 0.1 * body.top
-        ):
-            return None  # shreds of a door or a curtain
-        put_down = (
-            self._left_behind and not mobile and (low or (body.top < 1.25 and not body.upright))
-        )  # seen from the side, a chair has a head too
-        if (
-            body.has_head
-            and body.top > TODDLER_M
-            and (body.upright or not low)
-            and not (self.on_four_legs or put_down)
-        ):
+        if self._has_a_person_s_head(body, low, mobile):
             return rates.CONFIRM_S if body.likeness > 0.5 else rates.DOUBTFUL_S if mobile else None
-        # Close to the camera, the head is out of the picture.
-        alive = (
-            mobile or self._tallest - body.top > 0.4 or (body.top_cut and body.at_edge and body.width > 0.1)
-        )
-        if self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5 and body.settled < 0.5:
+        if body.settled < NEW and self._is_tall_and_alive(body, mobile):
             return rates.CONFIRM_S
+        # From far off or straight above, a child is little more than a head.
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
-        if child and mobile and body.settled < 0.5 and speed > WALKING_M_PER_S:
-            return rates.DOUBTFUL_S  # from far off or straight above, a child is little more than a head
-        flat = body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
-        sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3  # on a mattress
-        lying = (body.lying_size and flat) or (RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in))
-        lying |= self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.1
+        if child and mobile and body.settled < NEW and speed > WALKING_M_PER_S:
+            return rates.DOUBTFUL_S
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
-        return rates.DOUBTFUL_S if lying and at_rest else None
+        return rates.DOUBTFUL_S if at_rest and self._lies_like_a_person(body) else None
 
     def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
-        """For a track that counts as a person: whether it has turned out to be on a door, a coat or a dog."""
+        """For a track that counts as a person: whether it has turned out to be on a door, a chair or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
-        standing_still = (
-            body.top > 1.45
-            and speed < rates.STILL_M_PER_S
-            and (body.top > ABOVE_SHOULDERS_M or not body.at_edge)
-        )
-        on_legs = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
-        chair = on_legs and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15
-        self._headless_s = self._headless_s + dt if (standing_still or chair) and not body.has_head else 0.0
+        head_would_show = not body.at_edge or (body.top > ABOVE_SHOULDERS_M and body.length > 0.5)
+        standing_still = body.top > STANDING_M and speed < rates.STILL_M_PER_S and head_would_show
+        headless = not body.has_head and (standing_still or _stands_on_legs(body, found))
+        self._headless_s = self._headless_s + dt if headless else 0.0
         trotting = (
             body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
         )
         return self._headless_s > HEADLESS_S or (trotting and not self._had_head and not body.top_cut)
+
+    def _may_be_a_door(self, body: Body) -> bool:
+        """Until it shows a head, or goes farther than a door swings."""
+        broad = body.top > ABOVE_SHOULDERS_M and (body.area_m2 > 0.65 or body.top_cut) and not body.has_head
+        self._like_a_door = body.top > DOOR_M or broad or (self._like_a_door and not body.has_head)
+        return self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M
+
+    def _may_be_a_curtain(self, body: Body, mobile: bool) -> bool:
+        if body.length > 1.5 and body.top > 1.15 and not mobile:  # together with a sleeper whom it touches
+            return True
+        least_m2 = SHRED_M2 * self._left_behind if mobile else M2_PER_M * body.top
+        return (
+            body.top > TALLER_THAN_PETS_M
+            and body.area_m2 < least_m2
+            and not (body.top_cut or body.edge_share)
+        )
+
+    def _has_a_person_s_head(self, body: Body, low: bool, mobile: bool) -> bool:
+        """Seen from the side, a dog and a chair have one too."""
+        put_down = self._left_behind and not mobile and (low or (body.top < 1.25 and not body.upright))
+        beast = self.on_four_legs or (low and not body.upright)
+        return body.has_head and body.top > TODDLER_M and not (beast or put_down)
+
+    def _is_tall_and_alive(self, body: Body, mobile: bool) -> bool:
+        too_close_for_a_head = body.top_cut and body.at_edge and body.width > 0.1
+        alive = mobile or self._tallest - body.top > 0.4 or too_close_for_a_head
+        return self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5
+
+    def _lies_like_a_person(self, body: Body) -> bool:
+        on_the_floor = body.lying_size and body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
+        sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3
+        on_a_bed = RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in)
+        the_missing_one = self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.1
+        return on_the_floor or on_a_bed or the_missing_one
+
+
+def _stands_on_legs(body: Body, found: Detections) -> bool:
+    """A chair's bulk hovers over the bare floor, since its legs are too thin to show."""
+    seat = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
+    return seat and bool(found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15)

@@ -21,7 +21,10 @@ class Basis:
     def learn(self, template: np.ndarray) -> None:
         """Credits the templates that explain this one. If they do it badly, it replaces the least used."""
         if self.templates:
-            (coefficients,), (residual,) = reconstruct(template, [self])
+            count = len(self.templates)
+            coefficients, (residual,) = _rebuild(
+                template, np.array(self.templates), np.ones(count), np.array([count])
+            )
             self._usage = 0.95 * self._usage + np.abs(coefficients)
             if residual**2 < NEW_ENOUGH:
                 return
@@ -30,7 +33,8 @@ class Basis:
             del self.templates[idle]
             self._usage = np.delete(self._usage, idle)
         self.templates.append(np.where(np.isnan(template), 0.0, template))
-        self._usage = np.append(self._usage, self._usage.mean() if len(self._usage) else 1.0)
+        usage = self._usage.tolist()
+        self._usage = np.array([*usage, sum(usage) / len(usage) if usage else 1.0])
 
     def penalties(self) -> np.ndarray:
         """Equation 4.14 with its sign turned, so that a well-used template is penalised less."""

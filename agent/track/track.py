@@ -60,7 +60,7 @@ class Track(ABC):
         """A face confirms a newcomer at once, and keeps alive someone whom nothing else finds (Aalborg 8.5.2)."""
         self.reliability.confirm()
 
-    def may_take(self, body: Body, t: float) -> bool:
+    def may_take(self, body: Body) -> bool:
         """Whether this person could have become that body, given that it is within reach."""
         return True
 

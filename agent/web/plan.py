@@ -11,7 +11,7 @@ from agent.places import Area
 CELL_M = 0.05
 LYING_M, TRUNK_M, HEAD_M = 0.25, 1.1, 1.75
 FURNITURE_M = (0.2, 1.3)
-CEILING_M = 2.2
+LINTEL_M = 1.9  # what is higher would close the doorways
 JUMP = 0.12  # of the depth: neighbouring pixels this far apart are on different surfaces
 SPECK_M2 = 0.04
 
@@ -48,7 +48,7 @@ class FloorPlan:
             seen = np.any([_sees(camera, xy, height_m) for camera in cameras if camera.pose], axis=0)
             return _morph(_morph(seen, cv2.MORPH_CLOSE, 5), cv2.MORPH_OPEN, 3)
 
-        walls = _morph(occupied(FURNITURE_M[1], CEILING_M), cv2.MORPH_DILATE, 2)
+        walls = _morph(occupied(FURNITURE_M[1], LINTEL_M), cv2.MORPH_DILATE, 2)
         solid, covered = _morph(occupied(*FURNITURE_M), cv2.MORPH_DILATE, 2), visible(LYING_M)
         near_walls = _morph(walls, cv2.MORPH_DILATE, 3)
         blind = _morph(visible(TRUNK_M) & ~covered & ~solid & ~near_walls, cv2.MORPH_OPEN, 4)
@@ -90,7 +90,7 @@ def _surfaces(camera: CameraInsight) -> np.ndarray:
     smooth = (cv2.dilate(room, block) - cv2.erode(room, block) < JUMP * room) & (room < camera.max_range_m)
     above, below = xyz[:-1][smooth[1:]], xyz[1:][smooth[1:]]
     points = np.concatenate([below + share * (above - below) for share in (0, 0.33, 0.67)])
-    return points[points[:, 2] < CEILING_M]
+    return points[points[:, 2] < LINTEL_M]
 
 
 def _sees(camera: CameraInsight, xy: np.ndarray, height_m: float) -> np.ndarray:

@@ -60,7 +60,7 @@ def serve(settings: WebSettings, panel: Panel) -> Callable[[], None]:
     threading.Thread(target=server.run, name="web", daemon=True).start()
     host = f"[{settings.address}]" if ":" in settings.address else settings.address
     log.info("the page is at http://%s:%s/", host, settings.port)
-    return lambda: server.trigger.pull_trigger(server.close)
+    return lambda: server.trigger.pull_trigger(server.close)  # type: ignore[union-attr]
 
 
 def _add_guard(app: bottle.Bottle, guard: Guard, cookie: str) -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from agent import Config, InputError
@@ -5,6 +7,7 @@ from agent.config import RoomSettings
 from agent.places import Area, Line
 from agent.room_file import parse
 from agent.sim import figure, scenarios
+from agent.sim.shapes import Box
 from agent.sim.world import Film
 from tests.stories import alarms, events, film, room_of, someone, watch
 
@@ -42,13 +45,21 @@ def test_nobody_counts_outside_the_outline_or_appears_in_an_ignored_area():
         assert states[-1].count == 1
 
 
-def test_a_named_door_lets_go_of_someone_at_once():
+def test_someone_who_goes_out_through_a_wall_s_door_has_left_at_once():
     room = room_of()
-    x, y = room.door
-    frames = list(film(room, someone(room).walk((0, 3), *room.way_in[::-1]).vanish(), after_s=4))
+    frames = film(room, someone(room).walk((0, 3), *room.way_in[::-1]).vanish(), after_s=4)
+    last_seen_t = max(frame.t for frame in frames if frames.people_at(frame.t))
+    assert events(watch(frames), "leave")[0][1] < last_seen_t + 0.5
+
+
+def test_a_named_door_lets_go_of_someone_at_once():
+    room = replace(
+        room_of(), furniture=[Box(-1.2, 3.0, 0.9, 0.5, 2.1)]
+    )  # it might hide stairs, or only a corner
+    frames = list(film(room, someone(room).walk((0, 3.6), (-1.6, 3.8)).vanish(), after_s=4))
     left = [
         events(watch(frames, Config(doors=doors)), "leave")[0][1]
-        for doors in ((), (box(x - 0.6, y - 0.2, x + 0.6, y + 1),))
+        for doors in ((), (box(-2, 3.3, -0.8, 4.2),))
     ]
     assert left[1] < left[0] - 1.5
 

@@ -46,7 +46,7 @@ export function shapeMark(shape, index, chosen, state, toScreen) {
     svg("polygon", { class: "grip", points: corners.join(" ") }),
     svg("polygon", { class: `shape ${shape.kind}${chosen ? " chosen" : ""}`, points: corners.join(" ") }),
     shape.kind === "lines" && inwardArrow(...corners),
-    shape.kind !== "outline" && svg("text", { class: "label", x, y: top - (shape.kind === "lines" ? 26 : 11) }, label));
+    shape.kind !== "outline" && svg("text", { class: "label", x, y: top - (shape.kind === "lines" && corners[0][0] < corners[1][0] ? 26 : 11) }, label));
 }
 
 export function handles(shape, chosenCorner, toScreen) {
