@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint score ablation
+.PHONY: demo test lint score bench ablation
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -20,6 +20,10 @@ lint: .venv/dev-installed
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
+
+# FULL=1 follows the memory for 24 simulated hours.
+bench: .venv/installed
+	$(BIN)/python -m tools.bench $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 ablation: .venv/dev-installed
 	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")
