@@ -23,6 +23,7 @@ score: .venv/peers/installed
 
 # FULL=1 follows the memory for 24 simulated hours.
 bench: .venv/installed
+	sh tools/system_packages.sh libusb-1.0-0
 	$(BIN)/python -m tools.bench $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 ablation: .venv/dev-installed

@@ -1,7 +1,24 @@
-"""`python -m agent` is the `roomsight` command."""
+"""Sets the process up to be lean, and runs the `roomsight` command in it."""
 
+import ctypes
+import os
 import sys
+from contextlib import suppress
 
-from agent.cli import main
+M_ARENA_MAX = -8  # from glibc's malloc.h
 
-sys.exit(main())
+
+def launch() -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool spins between frames
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)  # so that what one thread frees serves the others
+    # Where these happen to be installed, numba loads 25 MB of them that no kernel uses. The demo's broker needs two.
+    for unused in ("scipy", "cffi", "yaml") if sys.argv[1:2] == ["run"] else ("scipy",):
+        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
+    from agent.cli import main
+
+    return main()
+
+
+if __name__ == "__main__":
+    sys.exit(launch())

@@ -2,12 +2,12 @@
 
 import json
 import logging
+import os
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import onnxruntime
 
 from agent.config import ModelSettings
 from agent.errors import InputError
@@ -28,9 +28,15 @@ class Model:
     """One input, any outputs, and the facts that the exporter stored beside the graph."""
 
     def __init__(self, path: Path, provider: str = "cpu") -> None:
+        # Otherwise onnxruntime reports its use to its maker, under an id that it stores.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
-        options.enable_mem_pattern = False  # the number of windows differs from run to run
+        options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+        options.add_session_config_entry("session.disable_prepacking", "1")  # it keeps the weights twice
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         options.log_severity_level = 3
         providers = [name for name in PROVIDERS[provider] if name in onnxruntime.get_available_providers()]
         if PROVIDERS[provider] and not providers:

@@ -4,16 +4,15 @@ import argparse
 import logging
 import os
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
 import cv2
-from threadpoolctl import threadpool_limits
 
-from agent.cli import calibrate, demo, doctor, evaluate, faces, record, replay, run, simulate
 from agent.errors import InputError
 
-COMMANDS = (demo, run, doctor, record, replay, calibrate, faces, simulate, evaluate)
+COMMANDS = ("demo", "run", "doctor", "record", "replay", "calibrate", "faces", "simulate", "evaluate")
 
 
 class Parser(argparse.ArgumentParser):
@@ -27,8 +26,10 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"roomsight {version('roomsight')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in COMMANDS:
-        name, summary = module.__name__.rpartition(".")[2], (module.__doc__ or "").splitlines()[0]
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:  # the daemon loads no other
+        module = import_module(f"agent.cli.{name}")
+        summary = (module.__doc__ or "").splitlines()[0]
         # No abbreviations: one that works today would break when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_arguments(command)
@@ -38,9 +39,7 @@ def main(arguments: list[str] | None = None) -> int:
     # Both libraries print their own complaints, which would repeat ours and could show a camera's password.
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
-    # Both pools would spin between frames.
-    cv2.setNumThreads(0)
-    threadpool_limits(1)
+    cv2.setNumThreads(0)  # its pool spins between frames
     try:
         options = parser.parse_args(arguments)
         return int(options.run(options) or 0)

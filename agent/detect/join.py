@@ -15,7 +15,6 @@ UNLIKE = 0.55  # in their settled shares: one piece was there before the other c
 MAX_PIECES = 96  # the largest are kept, which bounds the work when the whole picture changes
 
 
-@kernel
 def join_pieces(
     cells: np.ndarray, tops: np.ndarray, area: np.ndarray, settled: np.ndarray, parts: np.ndarray
 ) -> np.ndarray:
@@ -23,53 +22,72 @@ def join_pieces(
 
     `settled` is the part of each column's area that has stood there a while, on nobody.
     """
-    areas, standing = np.zeros(len(cells)), np.zeros(len(cells))
-    for column in range(len(cells)):
-        areas[parts[column]] += area[column]
-        standing[parts[column]] += settled[column]
-    peaks = np.flatnonzero(areas >= SCRAP_AREA_M2)
-    peaks = peaks[np.argsort(-areas[peaks], kind="mergesort")][:MAX_PIECES]
-    rank = np.full(len(cells), -1, np.int64)
-    rank[peaks] = np.arange(len(peaks))
-    pieces = rank[parts]
-    members = [np.flatnonzero(pieces == piece) for piece in range(len(peaks))]
-    boxes = np.empty((len(peaks), 4))
-    for piece, columns in enumerate(members):
-        ix, iy = cells[columns, 0], cells[columns, 1]
-        boxes[piece] = ix.min(), iy.min(), ix.max(), iy.max()
-    host, totals = np.arange(len(peaks)), areas[peaks]
+    areas = np.bincount(parts, area)
+    peaks = (areas >= SCRAP_AREA_M2).nonzero()[0]
+    peaks = peaks[(-areas[peaks]).argsort(kind="stable")[:MAX_PIECES]]
+    return _join(cells, tops, areas, np.bincount(parts, settled), parts, peaks)
+
+
+@kernel
+def _join(
+    cells: np.ndarray,
+    tops: np.ndarray,
+    areas: np.ndarray,
+    settled: np.ndarray,
+    parts: np.ndarray,
+    peaks: np.ndarray,
+) -> np.ndarray:
+    members, starts, boxes = _pieces(cells, parts, peaks)
+    host, totals = np.empty(len(peaks), np.int64), np.zeros(len(peaks))
     for piece, peak in enumerate(peaks):
-        best = np.inf
+        best, host[piece] = np.inf, piece
         for other in range(piece):
             main = peaks[host[other]]
             if _box_gap(boxes[piece], boxes[other]) > LYING_GAP_M:
                 continue
-            gap = _gap(cells, members[piece], members[other])
+            gap = _gap(
+                cells, members[starts[piece] : starts[piece + 1]], members[starts[other] : starts[other + 1]]
+            )
             apart = CELL_M * np.hypot(cells[peak, 0] - cells[main, 0], cells[peak, 1] - cells[main, 1])
             span = _span(boxes[piece], boxes[host[other]])
             low, high = (piece, host[other]) if tops[peak] < tops[main] else (host[other], piece)
-            lying = (
-                tops[peaks[low]] < LOWEST_HEAD_M < 1.15 < tops[peaks[high]]
-                and _span(boxes[low], boxes[low]) > LONG_M
-            )
-            unlike = abs(standing[peak] / areas[peak] - standing[main] / areas[main]) > UNLIKE
+            beside_upright = tops[peaks[low]] < LOWEST_HEAD_M < 1.15 < tops[peaks[high]]
+            lying = beside_upright and _span(boxes[low], boxes[low]) > LONG_M and apart > 0.6
+            unlike = abs(settled[peak] / areas[peak] - settled[main] / areas[main]) > UNLIKE and gap > 0.15
             if (
                 gap < best
-                and not (unlike and gap > 0.15)
-                and not (lying and apart > 0.6)
+                and not (lying or unlike)
                 and _belongs(tops[peak], areas[peak], tops[main], gap, apart, span)
             ):
                 best, host[piece] = gap, host[other]
-        if host[piece] != piece:
-            totals[host[piece]] += areas[peak]
-    numbers, count = np.full(len(peaks) + 1, -1, np.int64), 0
+        totals[host[piece]] += areas[peak]
+    numbers, owners, count = np.full(len(peaks), -1), np.full(len(parts), -1), 0
     for piece in range(len(peaks)):
-        if host[piece] != piece:
-            numbers[piece] = numbers[host[piece]]
-        elif totals[piece] >= BODY_AREA_M2:
-            numbers[piece] = count
-            count += 1
-    return numbers[pieces]
+        if totals[piece] >= BODY_AREA_M2:
+            numbers[piece], count = count, count + 1
+        for column in members[starts[piece] : starts[piece + 1]]:
+            owners[column] = numbers[host[piece]]
+    return owners
+
+
+@kernel
+def _pieces(
+    cells: np.ndarray, parts: np.ndarray, peaks: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The columns in order of piece, where each piece's start, and the box around each piece."""
+    members, starts = np.empty(len(parts), np.int64), np.zeros(len(peaks) + 1, np.int64)
+    boxes, count = np.empty((len(peaks), 4)), 0
+    for piece, peak in enumerate(peaks):
+        for corner in range(4):
+            boxes[piece, corner] = np.inf if corner < 2 else -np.inf
+        for column in range(len(parts)):
+            if parts[column] == peak:
+                members[count], count = column, count + 1
+                for axis in range(2):
+                    boxes[piece, axis] = min(boxes[piece, axis], cells[column, axis])
+                    boxes[piece, axis + 2] = max(boxes[piece, axis + 2], cells[column, axis])
+        starts[piece + 1] = count
+    return members, starts, boxes
 
 
 @kernel

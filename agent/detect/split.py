@@ -16,7 +16,6 @@ LYING_AREA_M2 = 0.16  # a low piece this large, away from someone's feet, is a p
 LONG_M = 0.8  # and so is one this long, however little of it shows
 
 
-@kernel
 def split_by_heads(
     cells: np.ndarray,
     tops: np.ndarray,
@@ -26,7 +25,19 @@ def split_by_heads(
     column_of_point: np.ndarray,
 ) -> np.ndarray:
     """For each column, the column of its part's peak."""
-    order = np.argsort(-tops, kind="mergesort")
+    return _split(cells, tops, index, xyz, area, column_of_point, (-tops).argsort(kind="stable"))
+
+
+@kernel
+def _split(
+    cells: np.ndarray,
+    tops: np.ndarray,
+    index: np.ndarray,
+    xyz: np.ndarray,
+    area: np.ndarray,
+    column_of_point: np.ndarray,
+    order: np.ndarray,
+) -> np.ndarray:
     blob, rise = _flood(cells, tops, index, order)
     crown = _crown_areas(cells, tops, index, rise, xyz, area, column_of_point)
     heads = [order[0]][:0]

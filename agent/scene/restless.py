@@ -35,7 +35,7 @@ class Restless:
     def without(self, points: Points, camera: np.ndarray) -> Points:
         if not self._any:
             return points
-        kept = _keep(self._spells, points.xyz, camera, self.spared)
+        kept = keep_mask(self._spells, points.xyz, camera, self.spared)
         return Points(points.xyz[kept], points.area_m2[kept], points.pixels[kept], points.kinds[kept])
 
 
@@ -59,7 +59,7 @@ def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -
 
 
 @kernel
-def _keep(spells: np.ndarray, xyz: np.ndarray, camera: np.ndarray, spared: np.ndarray) -> np.ndarray:
+def keep_mask(spells: np.ndarray, xyz: np.ndarray, camera: np.ndarray, spared: np.ndarray) -> np.ndarray:
     kept = np.ones(len(xyz), np.bool_)
     for at, point in enumerate(xyz):
         ix, iy = _cell(point, camera)

@@ -9,8 +9,6 @@ from dataclasses import replace
 from agent.config import CameraSettings
 from agent.errors import InputError
 from agent.frame import Frame
-from agent.sim import scenarios
-from agent.sim.world import Film
 from agent.sources import open_recording, video
 from agent.sources.live import RealSenseCamera
 from agent.sources.pace import in_real_time
@@ -35,6 +33,9 @@ def open_source(settings: CameraSettings) -> Iterable[Frame]:
     if settings.source is None:
         return RealSenseCamera(settings)
     if settings.source.lower() == "simulator":
+        from agent.sim import scenarios  # a real room does not pay for it
+        from agent.sim.world import Film
+
         return Paced(Film(scenarios.demo(0)))
     recording = open_recording(settings.source)
     return recording if video.CAMERA.fullmatch(settings.source) else Paced(recording)

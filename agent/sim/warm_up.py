@@ -1,4 +1,7 @@
-"""Compiles the numeric kernels ahead of need, by running a short simulated scene. The installer runs this."""
+"""Compiles the numeric kernels ahead of need. The installer runs this.
+
+One that was left out would stall the daemon for seconds when it is first wanted.
+"""
 
 import numpy as np
 
@@ -6,19 +9,31 @@ from agent.detect import classifier
 from agent.detect.silhouettes import fit_boxes
 from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
+from agent.scene.grid import DepthGrid
+from agent.scene.restless import keep_mask
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
+from agent.track.features import Feature
+from agent.view import PLAN_CELLS
 
 
 def compile_kernels() -> None:
-    """Those that a depth camera needs."""
+    """Those that a depth camera needs: by a short simulated scene, and then what it does not reach."""
     pipeline = Pipeline()
     for frame in Film(demo(0), fps=3, size=(212, 120)):
         pipeline.step(frame)
+    DepthGrid(frame.calibration.depth).differs(frame)
     grey = np.zeros((descriptor.SIDE, descriptor.SIDE), np.uint8)
     descriptor.describe(grey)
     classifier.describe(grey)
     cascade.normalised_windows(grey, 20, 20, 1.0)
+    Feature(1.0, 2.0).cost(np.ones(1))
+    keep_mask(
+        np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32),
+        np.zeros((0, 3), np.float32),
+        np.zeros(3),
+        np.zeros((0, 2)),
+    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import numpy as np
 
 from agent.errors import InputError
 from agent.frame import Calibration, Frame, Intrinsics
-from agent.sources.images import numbered_images, read_image
+from agent.sources.images import NumberedImages, read_image
 from agent.text import child, read_json
 
 log = logging.getLogger(__name__)
@@ -25,8 +25,8 @@ class FrameFolder:
     """A frame's time is its file's number over the frame rate, so a missing file is a dropped frame."""
 
     def __init__(self, path: Path) -> None:
-        self._depth = numbered_images(child(path, "depth"))
-        self._color = numbered_images(child(path, "color"))
+        self._depth = NumberedImages(child(path, "depth"))
+        self._color = NumberedImages(child(path, "color"))
         if not self._depth:
             raise InputError(f"{path} holds no depth frames (expected depth/000000.png and camera.json)")
         self._fps, self._calibration = _read_camera(child(path, "camera.json"))

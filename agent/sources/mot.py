@@ -12,7 +12,7 @@ import numpy as np
 
 from agent.errors import InputError
 from agent.frame import Frame
-from agent.sources.images import numbered_images, read_image
+from agent.sources.images import NumberedImages, read_image
 from agent.text import child, read_text
 
 USUAL_FPS = 25.0  # for pictures that come with no frame rate
@@ -26,7 +26,7 @@ class ImageSequence:
     def __init__(self, path: Path) -> None:
         info = _read_info(child(path, "seqinfo.ini"))
         folder = child(path, info.get("imdir", "img1"))
-        self._files = numbered_images(folder if folder.is_dir() else path)
+        self._files = NumberedImages(folder if folder.is_dir() else path)
         if not self._files:
             raise InputError(f"{path} holds no depth frames (depth/000000.png) and no numbered pictures")
         try:

@@ -14,6 +14,7 @@ FURNITURE_M = (0.2, 1.3)
 LINTEL_M = 1.9  # what is higher would close the doorways
 JUMP = 0.12  # of the depth: neighbouring pixels this far apart are on different surfaces
 SPECK_M2 = 0.04
+BAND = 32  # rows at a time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,19 @@ class FloorPlan:
         clouds = [_surfaces(camera) for camera in cameras if camera.pose]
         if not clouds or not len(xyz := np.concatenate(clouds)):
             return None
-        extent = np.vstack([xyz[:, :2], *(camera.pose.origin[:2] for camera in cameras if camera.pose)])
+        extent = np.vstack(
+            [
+                xyz[:, :2].min(axis=0),
+                xyz[:, :2].max(axis=0),
+                *(camera.pose.origin[:2] for camera in cameras if camera.pose),
+            ]
+        )
         corner = np.floor(extent.min(axis=0) - 0.5)
         columns, rows = np.minimum((extent.max(axis=0) + 0.5 - corner) / CELL_M, 600).astype(int)
-        xy = corner + CELL_M * (np.mgrid[:rows, :columns][::-1].transpose(1, 2, 0) + 0.5)
+        xs, ys = (
+            start + CELL_M * (np.arange(count) + 0.5)
+            for start, count in zip(corner, (columns, rows), strict=True)
+        )
 
         def occupied(low_m: float, high_m: float) -> np.ndarray:
             cells = ((xyz[(xyz[:, 2] > low_m) & (xyz[:, 2] < high_m), :2] - corner) / CELL_M).astype(int)
@@ -45,7 +55,7 @@ class FloorPlan:
             return _morph(mask, cv2.MORPH_CLOSE, 5)
 
         def visible(height_m: float) -> np.ndarray:
-            seen = np.any([_sees(camera, xy, height_m) for camera in cameras if camera.pose], axis=0)
+            seen = np.any([_sees(camera, xs, ys, height_m) for camera in cameras if camera.pose], axis=0)
             return _morph(_morph(seen, cv2.MORPH_CLOSE, 5), cv2.MORPH_OPEN, 3)
 
         walls = _morph(occupied(FURNITURE_M[1], LINTEL_M), cv2.MORPH_DILATE, 2)
@@ -86,24 +96,26 @@ def _surfaces(camera: CameraInsight) -> np.ndarray:
     """The room's points, with more between them where a surface is seen at a grazing angle."""
     assert camera.pose
     room, block = camera.room, np.ones((2, 2), np.uint8)
-    xyz = camera.pose.back_project(room, camera.lens)
+    xyz = camera.pose.back_project(room, camera.lens).astype(np.float32)
     smooth = (cv2.dilate(room, block) - cv2.erode(room, block) < JUMP * room) & (room < camera.max_range_m)
     above, below = xyz[:-1][smooth[1:]], xyz[1:][smooth[1:]]
-    points = np.concatenate([below + share * (above - below) for share in (0, 0.33, 0.67)])
-    return points[points[:, 2] < LINTEL_M]
+    low = (above[:, 2] < LINTEL_M) & (below[:, 2] < LINTEL_M)
+    above, below = above[low], below[low]
+    return np.concatenate([below + share * (above - below) for share in (0, 0.33, 0.67)])
 
 
-def _sees(camera: CameraInsight, xy: np.ndarray, height_m: float) -> np.ndarray:
+def _sees(camera: CameraInsight, xs: np.ndarray, ys: np.ndarray, height_m: float) -> np.ndarray:
     assert camera.pose
-    lens = camera.lens
-    column, row, depth = camera.pose.project(
-        np.dstack([xy, np.full(xy.shape[:2], height_m)]), lens
-    ).transpose(2, 0, 1)
-    framed = (column >= 0) & (column < lens.width) & (row >= 0) & (row < lens.height)
     # A dark patch that gives no reading hides nothing, so it takes the depth of what is around it.
     room = np.where(camera.room > 0, camera.room, cv2.dilate(camera.room, np.ones((15, 15), np.uint8)))
-    behind = room[(row * framed).astype(int), (column * framed).astype(int)]
-    return np.asarray(framed & (depth > 0.4) & (depth < camera.max_range_m) & (behind > depth))
+    lens, seen = camera.lens, np.zeros((len(ys), len(xs)), bool)
+    for band in range(0, len(ys), BAND):
+        xyz = np.stack(np.broadcast_arrays(xs, ys[band : band + BAND, None], height_m), axis=-1)
+        column, row, depth = camera.pose.project(xyz, lens).transpose(2, 0, 1)
+        framed = (column >= 0) & (column < lens.width) & (row >= 0) & (row < lens.height)
+        behind = room[(row * framed).astype(int), (column * framed).astype(int)]
+        seen[band : band + BAND] = framed & (depth > 0.4) & (depth < camera.max_range_m) & (behind > depth)
+    return seen
 
 
 def _morph(mask: np.ndarray, operation: int, cells: int) -> np.ndarray:

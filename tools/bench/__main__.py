@@ -9,7 +9,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from agent import open_recording
 from agent.frame import Frame
@@ -76,7 +75,8 @@ def footprint(sheet: Sheet, recording: Path, folder: Path, hours: float) -> None
         sheet.row("start to the first message", daemon["status"], "s", 3)
         sheet.row("start to the first count", daemon["count"], "s", 3)
         sheet.row("the daemon's peak", daemon["peak"], "MB", 280)
-        short, long = (memory.replay_peak(recording, times, folder) for times in (1, 10))
+        # Twice over at the least, so that both runs load the code that knows someone who returns.
+        short, long = (memory.replay_peak(recording, times, folder) for times in (2, 20))
         sheet.row("replay's peak", short, "MB")
         sheet.row(
             "more for a recording ten times as long", long - short, "MB", 2
@@ -98,7 +98,6 @@ def main() -> int:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     cv2.setNumThreads(0)
-    threadpool_limits(1)
     compile_kernels()
     sheet = Sheet()
     with tempfile.TemporaryDirectory() as name:

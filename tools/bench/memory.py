@@ -24,6 +24,12 @@ from agent.sim.world import Film
 from tools.bench.scenes import looped
 
 ROOMSIGHT = (sys.executable, "-m", "agent")
+# A recording needs no SDK, but a camera does, so it is loaded all the same.
+WITH_SDK = (
+    sys.executable,
+    "-c",
+    "import pyrealsense2, runpy; runpy.run_module('agent', run_name='__main__')",
+)
 SETTLED_S = 600.0  # by then every kernel is loaded, and every bounded list is full
 
 
@@ -49,7 +55,7 @@ def daemon(recording: Path, broker_port: int, folder: Path, seconds: float) -> d
     subscribed.wait(5)
     start = time.monotonic()
     with subprocess.Popen(
-        [*ROOMSIGHT, "run", "--config", room, "--state", folder], stderr=subprocess.DEVNULL
+        [*WITH_SDK, "run", "--config", room, "--state", folder], stderr=subprocess.DEVNULL
     ) as process:
         try:
             while time.monotonic() - start < seconds:
