@@ -26,3 +26,7 @@ def test_projection_undoes_back_projection():
         assert pose.project(pose.back_project(depth, lens), lens)[3, 11] == pytest.approx(
             (11, 3, depth[3, 11])
         )
+
+
+def test_the_heading_turns_with_the_camera():
+    assert Pose.from_angles(2, 30).placed(1, 2, 40).to_dict()["heading_deg"] == pytest.approx(130)

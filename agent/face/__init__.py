@@ -1,15 +1,11 @@
 """Looks for faces where the tracker puts heads, and pools what they show over each person's track."""
 
-import math
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from agent.body import Contact, Detections, FaceSighting, Target
+from agent.body import Detections, FaceSighting, Target
 from agent.config import FaceSettings, ModelSettings
 from agent.face.attributes import AttributeReader
 from agent.face.cascade import FaceBox, FaceFinder
-from agent.face.evidence import Evidence
 from agent.face.search import SIZES, head_in_picture, sighting_of
 from agent.face.turns import Turns, Watched
 from agent.models import load_model

@@ -102,7 +102,10 @@ class Lately:
             and (body.top - body.level > 0.7 or body.area_m2 < SCRAP_M2)
         )
         scrap = body.area_m2 < SCRAP_M2 and body.top > LYING_M and risen > (0.03 if distance > 0.3 else 0.35)
-        return spike or (not body.has_head and (scrap or body.top > (1.1 if body.length > 1.2 else 1.9)))
+        return spike or (
+            not body.has_head
+            and (scrap or body.top > (1.1 if body.length > 1.2 and body.area_m2 < 0.24 else 1.9))
+        )
 
     def _could_have_fallen(self, body: Body) -> bool:
         stretched = body.length > 0.8 and (body.area_m2 > TRUNK_M2 or not body.at_edge)

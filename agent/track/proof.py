@@ -17,6 +17,7 @@ LYING_LEVEL_M = 0.38  # a dog on its feet is higher, on average
 RAISED_M = 0.35  # and reaches below this, as someone on a bed does not
 WALKING_M_PER_S = 0.45
 DOOR_SWING_M = 0.9
+EDGE_ON_M = 0.125  # the thickness of an open door, with the noise on it
 STANDING_M = 1.45
 M2_PER_M = 0.1  # the least surface that someone shows for their height; a shred of a curtain shows less
 SHRED_M2 = 0.12
@@ -56,7 +57,9 @@ class Proof:
     def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
         """For a track that counts as a person: whether it has turned out to be on a door, a chair or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M
-        head_would_show = not body.at_edge or (body.top > ABOVE_SHOULDERS_M and body.length > 0.5)
+        head_would_show = not body.at_edge or (
+            body.top > ABOVE_SHOULDERS_M and (body.length > 0.5 or body.width < EDGE_ON_M)
+        )
         standing_still = body.top > STANDING_M and speed < rates.STILL_M_PER_S and head_would_show
         headless = not body.has_head and (standing_still or _stands_on_legs(body, found))
         self._headless_s = self._headless_s + dt if headless else 0.0
@@ -67,7 +70,8 @@ class Proof:
 
     def _may_be_a_door(self, body: Body) -> bool:
         """Until it shows a head, or goes farther than a door swings."""
-        broad = body.top > ABOVE_SHOULDERS_M and (body.area_m2 > 0.65 or body.top_cut) and not body.has_head
+        cut_off_leaf = body.top_cut and (body.width < EDGE_ON_M or body.settled > NEW)
+        broad = body.top > ABOVE_SHOULDERS_M and (body.area_m2 > 0.65 or cut_off_leaf) and not body.has_head
         self._like_a_door = body.top > DOOR_M or broad or (self._like_a_door and not body.has_head)
         return self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M
 
@@ -88,7 +92,9 @@ class Proof:
         return body.has_head and body.top > TODDLER_M and not (beast or put_down)
 
     def _is_tall_and_alive(self, body: Body, mobile: bool) -> bool:
-        too_close_for_a_head = body.top_cut and body.at_edge and body.width > 0.1
+        too_close_for_a_head = (
+            body.top_cut and body.at_edge and body.width > 0.1 and body.top < ABOVE_SHOULDERS_M
+        )
         alive = mobile or self._tallest - body.top > 0.4 or too_close_for_a_head
         return self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5
 

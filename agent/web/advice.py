@@ -25,7 +25,7 @@ def advise(cameras: dict[str, CameraInsight], plan: FloorPlan | None, config: Co
     if not cameras:
         advice.append("There is no depth camera, so there is no plan, no posture and no fall alarm.")
     origins = [camera.pose.origin for camera in cameras.values() if camera.pose]
-    return advice + [*_coverage(plan), *_places(plan, config, origins)] if plan else advice
+    return [*advice, *_coverage(plan), *_places(plan, config, origins)] if plan else advice
 
 
 def _mount(camera: CameraInsight) -> Iterator[str]:
@@ -56,7 +56,7 @@ def _places(plan: FloorPlan, config: Config, origins: list[np.ndarray]) -> Itera
     for bed in config.beds:
         middle = np.mean(bed.polygon, axis=0)
         if (reach_m := min(math.dist(middle, origin[:2]) for origin in origins)) > BED_RANGE_M:
-            yield f"The bed “{bed.name}” is {reach_m:.1f} m away, where a sleeper may be missed. Move the camera nearer."
+            yield f"The bed “{bed.name}” is {reach_m:.1f} m away, where a sleeper may be missed. Mount nearer."
         beside = plan.inside(bed, BEDSIDE_M) & ~plan.inside(bed) & (plan.blind | plan.covered)
         if _share(plan.blind, beside) > MAX_BLIND:
             yield f"The floor beside the bed “{bed.name}” is partly hidden, so a fall out of it may be missed."

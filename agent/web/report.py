@@ -129,7 +129,7 @@ def _on_plan(plan: FloorPlan, config: Config, marks: str) -> str:
     for kind, places in places_of(config).items():
         for place in places if kind != "outline" else ():
             corners = np.array(place.get("polygon") or place["points"])
-            layers += f'<polygon class="shape {kind}" vector-effect="non-scaling-stroke" points="{_points(corners.tolist())}"/>'
+            layers += f'<polygon class="shape {kind}" points="{_points(corners.tolist())}"/>'
             x, y = corners[:, 0].mean() * zoom, -corners[:, 1].max() * zoom - 6
             labels += f'<text class="label {kind}" x="{x:.0f}" y="{y:.0f}">{escape(place["name"])}</text>'
     x, y, height = (left - 0.3) * zoom, -(far + 0.3) * zoom, (far - near + 0.6) * zoom

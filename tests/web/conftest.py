@@ -9,7 +9,8 @@ from selenium.webdriver.common.actions.pointer_input import PointerInput
 
 from tests.broker import wait_for
 
-QUIET = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --disable-dev-shm-usage"
+QUIET = "--headless --disable-gpu --disable-quic --no-first-run "
+QUIET += "--disable-background-networking --disable-component-update --disable-sync --disable-dev-shm-usage"
 SIZES = {"desktop": (1280, 860), "phone": (390, 844)}
 
 

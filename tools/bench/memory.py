@@ -43,7 +43,8 @@ def daemon(recording: Path, broker_port: int, folder: Path, seconds: float) -> d
     """`roomsight run` on a recording, with faces on and someone watching the page."""
     page, room = free_port(), folder / "room.toml"
     room.write_text(
-        f'[camera]\nsource = {to_json(str(recording))}\n[mqtt]\nurl = "mqtt://{HOST}:{broker_port}"\n[web]\nport = {page}\n'
+        f"[camera]\nsource = {to_json(str(recording))}\n"
+        f'[mqtt]\nurl = "mqtt://{HOST}:{broker_port}"\n[web]\nport = {page}\n'
     )
     heard, subscribed = dict[str, float](), threading.Event()
     hub = paho.Client(CallbackAPIVersion.VERSION2)

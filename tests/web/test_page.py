@@ -1,0 +1,118 @@
+"""The page in a real browser."""
+
+import subprocess
+import sys
+import urllib.request
+from contextlib import suppress
+
+import pytest
+
+from agent.publish.loopback import HOST, free_port
+from agent.sim.actor import Actor
+from agent.sim.figure import Build
+from agent.sim.world import Film, World
+from agent.sources.folder import write_folder
+from tests.broker import wait_for
+from tests.stories import room_of
+
+HALL = "roomsight/hall/"
+MARKUP = "<img src=x onerror=alert(1)>"
+RUG = [(-1.5, 2.0), (1.2, 2.0), (1.2, 4.4), (-1.5, 4.4)]
+TOKEN = "correct horse battery"
+
+
+@pytest.fixture(scope="module")
+def lasting_fall(tmp_path_factory):
+    """The alarm is due after 6 s, and the person stays down."""
+    actor = Actor(1, Build(), (0, 3), 1.2).wait(0.8).fall()
+    frames = Film(World(room_of(), [actor], 150, 0), 4, (212, 120), color=False)
+    write_folder(path := tmp_path_factory.mktemp("fall"), frames, 4)
+    return path
+
+
+def is_served(port):
+    with suppress(OSError):
+        return urllib.request.urlopen(f"http://{HOST}:{port}/static/icon.svg").status == 200
+
+
+def visit(browser, port, view):
+    wait_for(lambda: is_served(port), 60)
+    browser.driver.get("about:blank")
+    browser.driver.get(f"http://{HOST}:{port}/#{view}")
+
+
+def test_a_replayed_fall_is_watched_explained_and_cleared(browser, lasting_fall):
+    port = free_port()
+    with subprocess.Popen(
+        [sys.executable, "-m", "agent", "replay", lasting_fall, "--web", str(port)]
+    ) as replay:
+        try:
+            visit(browser, port, "room")
+            browser.wait_for("#alarm", "Someone may have fallen")
+            browser.wait_for("#people", "Lying on the floor")
+            browser.wait_for("#mount", f"{room_of().pose.height_m:.2f} m")
+            wait_for(
+                lambda: browser.driver.execute_script("return document.getElementById('depth').naturalWidth")
+            )
+            assert browser.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+            browser.click("nav a[href='#why']")
+            browser.wait_for("#curve-of", "Person 1, alarm at")
+            browser.wait_for("#tracks", "Person 1")
+            browser.click("nav a[href='#events']")
+            browser.wait_for("#events", "Fell")
+            browser.click("#clear-fall")
+            browser.wait_for("#events", "Alarm cleared by hand")
+            assert browser.text("#alarm") == ""
+        finally:
+            replay.kill()
+    browser.wait_for("#trouble", "does not answer")
+    assert browser.text("#count") == "Unknown"
+
+
+def test_a_drawn_zone_reaches_the_hub_and_outlasts_a_restart(browser, daemon, broker, lasting_fall, tmp_path):
+    port, hub, topic = free_port(), broker.subscribe(), HALL + "zone/img_src_x_onerror_alert_1/count"
+    (tmp_path / "token").write_text(TOKEN + "\r\n", "utf-16")
+    settings = f'[web]  # for Monday\'s visit\nport = {port}\ntoken_file = "{tmp_path / "token"}"\n'
+    daemon.configure(broker.url, lasting_fall, settings).start()
+    room_file = (tmp_path / "room.toml").read_bytes()
+    visit(browser, port, "places")
+    browser.type("[name=token]", TOKEN + "\n")
+    browser.click("nav a[href='#places']")
+    browser.wait_for("#marks", "lying on the floor")
+
+    browser.draw("zones", RUG[0], RUG[2], RUG[1], RUG[3], RUG[0])
+    browser.click("#save")
+    browser.wait_for("#saved", "crosses itself")
+    browser.click("#delete")
+    browser.draw("zones", *RUG, RUG[0])
+    browser.type("#name", MARKUP)
+    browser.click("#save")
+    browser.wait_for("#saved", "Saved")
+    wait_for(lambda: hub.latest(topic) == "1")
+    (announced,) = {m.topic for m in hub.messages if "onerror_alert_1_count/config" in m.topic}
+
+    daemon.kill()
+    daemon.start()
+    visit(browser, port, "places")
+    browser.wait_for("#places", MARKUP)
+    browser.wait_for("#shapes", f"{MARKUP} · 1")
+    assert browser.driver.find_elements("css selector", "img[src=x]") == []
+    assert (tmp_path / "room.toml").read_bytes() == room_file
+
+    browser.stroke((-1.0, 3.8), (-1.0, 3.0), (-1.0, 1.4))  # off the person
+    browser.click("#save")
+    wait_for(lambda: hub.latest(topic) == "0")
+    browser.click("#places button")
+    browser.click("#delete")
+    browser.click("#save")
+    wait_for(lambda: (hub.latest(topic), hub.latest(announced)) == ("", ""))
+
+    browser.click("nav a[href='#events']")
+    browser.click("#test-alarm")
+    browser.wait_for("#test", "took the test")
+    (test,) = wait_for(
+        lambda: [event for event in hub.json(HALL + "event") if event["event_type"] == "test_alarm"]
+    )
+    assert test["test"] is True
+    hub.client.publish(HALL + "command", '{"command": "test_received"}')
+    browser.wait_for("#test", "The hub answered")
