@@ -159,4 +159,8 @@ def _named(text: str) -> tuple[str, str]:
 
 
 def _text_output(path: Path, stack: ExitStack) -> TextIO:
-    return sys.stdout if str(path) == "-" else stack.enter_context(path.open("w", encoding="utf-8"))
+    return (
+        sys.stdout
+        if str(path) == "-"
+        else stack.enter_context(path.open("w", encoding="utf-8", errors="replace"))
+    )

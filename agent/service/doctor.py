@@ -17,6 +17,7 @@ from agent.pipeline import Pipeline
 from agent.publish.connection import probe
 from agent.service.feed import open_source
 from agent.sources.live import find_camera, info
+from agent.web.guard import Guard
 
 UDEV_RULES = Path("/etc/udev/rules.d/99-roomsight.rules")
 LOOK_FRAMES = 25
@@ -43,6 +44,8 @@ def examine(config: Config, folder: Path) -> Iterator[Finding]:
     yield _check(
         "broker", lambda: probe(config.mqtt), "check that the broker runs, and the settings under [mqtt]"
     )
+    if config.web.port:
+        yield _check("page", lambda: _page(config), "mend token_file under [web], and let this user read it")
     yield _clock()
 
 
@@ -56,6 +59,11 @@ def _check(part: str, action: Callable[[], str], remedy: str) -> Finding:
 def _models(config: Config) -> str:
     Pipeline(config)
     return "they load"
+
+
+def _page(config: Config) -> str:
+    Guard(config.web)
+    return f"on port {config.web.port} of {config.web.address}"
 
 
 def _writable(folder: Path) -> str:
