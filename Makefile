@@ -9,7 +9,7 @@ demo: .venv/installed
 
 test: .venv/dev-installed
 	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto openssl shellcheck systemd
-	$(BIN)/python -m agent.sim.warm_up
+	$(BIN)/python -m agent.warm_up
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/dev-installed

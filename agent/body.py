@@ -12,6 +12,8 @@ from agent.view import BoxView, View
 
 Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 USUAL_STATURE_M = 1.7
+ABOVE_SHOULDERS_M = 1.68  # of anyone: what is broad up there is no person, even if its top is out of sight
+DOOR_M = 1.93  # doors are taller, and few people are
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,8 @@ from agent.scene import Scene
 from agent.scene.color import ColorBackground
 from agent.view import BoxView, View
 
+NEEDS_PROJECTION = "a colour camera beside other cameras needs its projection in the room file"
+
 
 class Cameras:
     def __init__(self, config: Config, classifier: PersonClassifier) -> None:
@@ -50,7 +52,7 @@ class Cameras:
             elif len(self._settings) == 1:
                 return bodies_in_boxes(self._with_boxes(frame, dt))
             else:
-                raise InputError("a colour camera beside other cameras needs its projection in the room file")
+                raise InputError(NEEDS_PROJECTION)
         if box_views or any(view.floor_known for view in views):
             views = [view for view in views if view.floor_known]  # the others' points cannot be placed
         else:
@@ -71,10 +73,15 @@ class Cameras:
             self.scenes[view.frame.camera].learn_from(view, targets)
             self.scenes[view.frame.camera].learn_things(view, found, targets, dt)
 
+    def forget(self) -> None:
+        for learned in (self.scenes, self.memories, self._colors):
+            learned.clear()
+
     def _scene(self, frame: Frame, settings: CameraSettings) -> Scene:
         lens = frame.calibration.depth
-        if frame.camera not in self.scenes or self.scenes[frame.camera].source_lens != lens:
+        if (known := self.scenes.get(frame.camera)) is None or known.source_lens != lens:
             self.scenes[frame.camera] = Scene(settings, lens, self.memories.pop(frame.camera, None))
+            self.scenes[frame.camera].shifted = known is not None
         return self.scenes[frame.camera]
 
     def _with_boxes(self, frame: Frame, dt: float) -> Frame:

@@ -186,6 +186,10 @@ class Config(Checked):
         """By name; the main one has none."""
         return {"": self.camera} | {camera.name: camera for camera in self.cameras}
 
+    def needs_depth(self, camera: CameraSettings) -> bool:
+        """Beside others, a camera with neither depth nor a projection could not place what it sees."""
+        return bool(self.cameras) and not camera.projection
+
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Config":
         """Read a room file. Raises `InputError` if anything in it is wrong."""

@@ -13,7 +13,7 @@ from agent.errors import InputError
 from agent.face import Faces
 from agent.frame import Frame
 from agent.models import load_model
-from agent.state import RoomState
+from agent.state import Event, RoomState
 from agent.track import Tracker
 
 QUIET_S = 0.24  # between full looks at a room that is empty and unchanged
@@ -54,7 +54,9 @@ class Pipeline:
         return self._state
 
     def _work(self, frames: tuple[Frame, ...], t: float, dt: float) -> RoomState:
+        alarms = []
         if found := self._cameras.detect(frames, dt):
+            alarms = self._follow_a_shift()
             self._found, self._targets = found, self._track(found, t, dt)
             self._cameras.learn_from(found, self._targets, dt)
         else:  # blind: whoever was there is still there
@@ -68,7 +70,7 @@ class Pipeline:
             frame=self._frames - 1,
             t=t,
             people=tuple(people),
-            events=tuple(events),
+            events=(*alarms, *events),
             fall=bool(self._activity.alarms.raised),
             pose=main.mount.pose if main else None,
             feature_order=self._tracker.linker.pool.order(),
@@ -81,11 +83,17 @@ class Pipeline:
             crowded=self._tracker.crowded,
         )
 
+    def _follow_a_shift(self) -> list[Event]:
+        """When a camera's coordinates change, the tracks in them mean nothing."""
+        if not (shifted := [scene for scene in self._cameras.scenes.values() if scene.shifted]):
+            return []
+        for scene in shifted:
+            scene.shifted, self._check_zones = False, self._check_zones or scene.knocks > 0
+        self._tracker.restart()
+        return self._activity.before_tracks_restart()
+
     def _track(self, found: Detections, t: float, dt: float) -> list[Target]:
         scenes = {view.frame.camera: self._cameras.scenes[view.frame.camera] for view in found.views}
-        if any(scene.shifted for scene in scenes.values()):
-            self._check_zones |= any(scene.knocks for scene in scenes.values())
-            self._tracker.restart()
         targets = self._tracker.follow(found, t, dt)
         targets += self._still.candidates({name: scene.still_heads for name, scene in scenes.items()})
         faces = self._faces.look(targets, found, t) if self._faces and "faces" not in self._shed else {}

@@ -66,8 +66,7 @@ class RoomPipeline(Pipeline):
 
     def relearn(self) -> None:
         """Take what the cameras see from now on for the empty room."""
-        self._cameras.scenes.clear()
-        self._cameras.memories.clear()
+        self._cameras.forget()
         self._tracker.restart()
 
     def zones_checked(self) -> None:

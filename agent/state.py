@@ -20,6 +20,8 @@ EventType = Literal[
     "bed_exit",
     "test_alarm",
 ]
+ALARMS = ("fall", "long_lie")
+ALARM_EVENTS = (*ALARMS, "fall_cleared")
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ fi
 
 echo "Compiling the numeric kernels, which takes a few minutes on a Pi."
 live chown -R roomsight: "$cache"
-set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.sim.warm_up
+set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.warm_up
 [ -n "$root" ] || set -- runuser -u roomsight -- "$@"
 "$@"
 
@@ -108,6 +108,7 @@ live udevadm trigger --subsystem-match=usb --subsystem-match=video4linux
 live systemctl daemon-reload
 live systemctl try-restart 'roomsight@*.service'
 find "$home" -maxdepth 1 -name 'release-*' ! -name "${release##*/}" -exec rm -rf {} +
+find "$cache" -mindepth 1 -maxdepth 1 ! -newer "$release/pyvenv.cfg" -exec rm -rf {} +
 if [ -n "$instance" ]; then
     live systemctl enable --now "roomsight@$instance.service"
     echo "Installed. The room file is $settings/$instance.toml; follow it with: journalctl -fu roomsight@$instance"

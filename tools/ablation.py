@@ -18,12 +18,12 @@ from agent.body import Body, Detections
 from agent.evaluate.score import Tally, boxes_of, figures, run, score, score_boxes
 from agent.frame import Frame
 from agent.sim import scenarios
-from agent.sim.warm_up import compile_kernels
 from agent.sim.world import Film
 from agent.sources.mot import WithBoxes, read_boxes
 from agent.track import Tracker, look, samples
 from agent.track.association import Level, associate
 from agent.track.features import Feature
+from agent.warm_up import compile_kernels
 from tools.data import unpacked
 from tools.score import DARK
 

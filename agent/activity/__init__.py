@@ -40,6 +40,13 @@ class Activity:
             config, {key: w.person for key, w in self._watched.items() if w.person}, t
         )
 
+    def before_tracks_restart(self) -> list[Event]:
+        """Someone who has just fallen is about to be learned as part of the room, so the alarm cannot wait."""
+        fallen = {
+            key: w.person for key, w in self._watched.items() if w.person and w.falls.awaits_confirmation
+        }
+        return [self.alarms.raise_unconfirmed(key, person) for key, person in fallen.items()]
+
     def curve(self, key: int, now: float) -> Curve:
         history = self._watched[key].falls.history if key in self._watched else ()
         return [(round(t - now, 2), round(float(mass), 2), round(float(top), 2)) for t, mass, top in history]

@@ -21,16 +21,20 @@ class Alarms:
         cleared, self.raised = self.raised, {}
         return [Event.of("fall_cleared", person, by="command") for person in cleared.values()]
 
+    def raise_unconfirmed(self, key: int, person: Person) -> Event:
+        self.raised[key] = person
+        return Event.of("fall", person)
+
     def update(
         self, key: int, person: Person, falls: FallWatch, due: list[EventType], tracked: Container[int]
     ) -> list[Event]:
-        if key not in self.raised and falls.down:
+        if key not in self.raised and falls.down and not falls.has_been_up:  # a helper kneels there too
             for lost_key, lost in self.raised.items():
                 near = math.dist((lost.x or 0, lost.y or 0), (person.x or 0, person.y or 0)) < SAME_PLACE_M
                 if near and lost_key not in tracked:
                     self.raised[key] = self.raised.pop(lost_key)
                     break
-        if due or (key in self.raised and falls.down):
+        if (due or (key in self.raised and falls.down)) and person.x is not None:
             self.raised[key] = person
         if falls.recovered and key in self.raised:
             del self.raised[key]

@@ -37,7 +37,9 @@ class FallWatch:
         self._way: list[tuple[float, float, float]] = []  # time and place, of someone in bed
         self._fell = False
         self._raised: set[EventType] = set()
-        self._up_s = self._in_bed_s = 0.0
+        self._up_s = self._off_the_floor_s = self._in_bed_s = 0.0
+        self._t = 0.0
+        self.has_been_up = False
 
     @property
     def down(self) -> bool:
@@ -45,15 +47,27 @@ class FallWatch:
 
     @property
     def recovered(self) -> bool:
-        return self._up_s >= RECOVERED_S
+        return self._off_the_floor_s >= RECOVERED_S
+
+    @property
+    def awaits_confirmation(self) -> bool:
+        return self._fell and not self._raised and not self._up_s
 
     def update(
         self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
     ) -> list[EventType]:
         """The alarms that are due now, each once for a stay on the floor."""
+        if self._down_t is not None:
+            self._down_t += max(t - self._t - dt - 1e-6, 0.0)  # nothing is known of a time without frames
+        self._t = t
         if target.contact is Contact.SEEN:
             self._follow_descent(target, reader, t, dt)
             self._up_s = self._up_s + dt if reader.up else 0.0
+            # Lying within a sofa's polygon is rest, but at floor level it is no recovery.
+            self._off_the_floor_s = (
+                self._off_the_floor_s + dt if reader.up and reader.mass_m > LANDED_M else 0.0
+            )
+            self.has_been_up |= self._off_the_floor_s >= RISEN_S
         elif target.contact is Contact.SUNK and not self.down:
             self._judge_unseen(target, reader, found, t)
             if reader.posture == "lying" and not reader.on_floor:
@@ -67,6 +81,7 @@ class FallWatch:
                 just_landed,
                 0.0,
             )
+            self._off_the_floor_s = 0.0
         elif reader.on_floor and just_landed and not self._fell:  # went down again while struggling up
             self._fell = True
         if self.recovered:

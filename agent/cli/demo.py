@@ -20,9 +20,9 @@ from agent.publish.mqtt import MqttPublisher
 from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
 from agent.sim import scenarios
-from agent.sim.warm_up import compile_kernels
 from agent.sim.world import Film
 from agent.sources.pace import in_real_time
+from agent.warm_up import compile_kernels
 
 log = logging.getLogger(__name__)
 

@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         recording = WithBoxes(recording, recording.length, options.detections)
     check_outputs(
         [options.jsonl, options.video, options.mot, options.report],
-        [Path(options.path), options.config, options.detections],
+        [Path(options.path), options.config, options.detections, *(Path(path) for _, path in options.camera)],
     )
     recordings = {"": recording} | {name: open_recording(path) for name, path in options.camera}
     remaining = together(recordings)

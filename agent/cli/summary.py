@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 
-from agent.state import RoomState
+from agent.state import ALARM_EVENTS, RoomState
 
 LISTED_ALARMS = 20
 
@@ -20,7 +20,7 @@ class Summary:
         self._most = max(self._most, state.count)
         for event in state.events:
             self._events[event.event_type] += 1
-            if event.event_type in ("fall", "long_lie", "fall_cleared") and len(self._alarms) < LISTED_ALARMS:
+            if event.event_type in ALARM_EVENTS and len(self._alarms) < LISTED_ALARMS:
                 place = f"person {event.person} at ({event.x:.1f}, {event.y:.1f}) m"
                 self._alarms.append(f"          {state.t:.1f} s  {event.event_type}: {place}")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import Body
+from agent.body import DOOR_M, Body
 from agent.detect.measure import crown_shape, cuts, measure
-from agent.detect.things import DOOR_M, is_slab
+from agent.detect.things import is_slab
 from agent.detect.voxels import undo_viewpoint
 from agent.kernel import kernel
 from agent.view import FRESH, STANDING, WORN, View

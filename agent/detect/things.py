@@ -3,10 +3,8 @@
 import math
 from dataclasses import replace
 
-from agent.body import Body
+from agent.body import ABOVE_SHOULDERS_M, DOOR_M, Body
 
-DOOR_M = 1.93
-ABOVE_SHOULDERS_M = 1.68  # of anyone: what is broad up there is no person, even if its top is out of sight
 SLAB_M = 0.08  # the front of a body curves away by more than this
 REMEMBERED_S = 15.0  # by then the rest has joined the background too
 NEAR_M = 0.45

@@ -12,7 +12,7 @@ from agent.evaluate.clear_mot import ClearMot, best_pairs, box_distance, floor_d
 from agent.evaluate.returns import Returns
 from agent.frame import Frame
 from agent.pipeline import Pipeline
-from agent.state import RoomState
+from agent.state import ALARMS, RoomState
 
 ALARM_WITHIN_S = 4.0  # of landing
 NOTICE_WITHIN_S = 65.0  # for either alarm, `long_lie` included
@@ -36,7 +36,7 @@ def score(states: Iterable[tuple[int, float, RoomState]], truth: dict[str, Any])
     landings, state = list(truth.get("landings_s", [])), None
     for number, t, state in states:
         alarms += [t for event in state.events if event.event_type == "fall"]
-        notices += [t for event in state.events if event.event_type in ("fall", "long_lie")]
+        notices += [t for event in state.events if event.event_type in ALARMS]
         ids |= {person.id for person in state.people}
         if allowed := truth.get("count", {}).get(str(number)):
             tally.update(count_frames=1, count_right=int(allowed[0] <= state.count <= allowed[1]))

@@ -12,6 +12,8 @@ from agent.publish.topics import POSTURES, to_json
 
 # Posture, zone and line events have sensors of their own, and here would only fill the hub's database.
 HUB_EVENTS = ["enter", "leave", "fall", "long_lie", "fall_cleared", "bed_exit", "test_alarm"]
+# An alarm must reach the hub even if the camera has gone blind since, as when it was pulled down in the fall.
+NEEDS = {"fall": ("status", "fall/availability"), "event": ("status",)}
 Entity = tuple[str, str, dict[str, Any]]  # component, key and settings; a topic starts with "~/"
 
 
@@ -38,14 +40,11 @@ def discovery_messages(config: Config) -> dict[str, str]:
     device["sw_version"] = version("roomsight")
     messages = {}
     for watching, entities in ((True, _sensors(config)), (False, _controls())):
-        # What is watched needs the camera. Diagnostics and commands are most wanted when it has failed.
-        topics = [f"{base}/status", f"{base}/camera"] if watching else [f"{base}/status"]
-        shared = {
-            "device": device,
-            "availability": [{"topic": topic} for topic in topics],
-            "availability_mode": "all",
-        }
         for component, key, own in entities:
+            # What is watched needs the camera. Diagnostics and commands are most wanted when it has failed.
+            needs = NEEDS.get(key, ("status", "camera")) if watching else ("status",)
+            availability = [{"topic": f"{base}/{topic}"} for topic in needs]
+            shared = {"device": device, "availability": availability, "availability_mode": "all"}
             settings = {
                 name: base + value[1:] if name.endswith("topic") else value for name, value in own.items()
             }

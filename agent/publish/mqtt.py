@@ -25,11 +25,10 @@ from agent.publish.discovery import discovery_messages, node_of
 from agent.publish.health import PERIOD_S, Health, Vitals
 from agent.publish.outbox import Outbox
 from agent.publish.topics import Topics, event_payload, to_json, wall_time
-from agent.state import Event, RoomState
+from agent.state import ALARM_EVENTS, Event, RoomState
 
 log = logging.getLogger(__name__)
 
-ALARMS = ("fall", "long_lie", "fall_cleared")
 IN_FLIGHT = 10  # events; the rest wait in the outbox, which is bounded where paho's own queue is not
 RETRY_S = (0.2, 5.0)  # the first and the longest wait between tries
 COMPLAINT_S = 1.0  # between warnings about bad commands
@@ -67,7 +66,7 @@ class MqttPublisher:
         now, vitals = wall_time(), vitals or Vitals()
         with self._lock:
             for event in state.events:
-                self._outbox.add(event_payload(event, now), event.event_type in ALARMS)
+                self._outbox.add(event_payload(event, now), event.event_type in ALARM_EVENTS)
             changes = self._topics.changes(state, vitals.paused)
             vitals = replace(vitals, disk_ok=vitals.disk_ok and not self._outbox.failing)
             duplicate = time.monotonic() - self._rival_t < 3 * PERIOD_S
@@ -195,7 +194,12 @@ class MqttPublisher:
             self._connected.set()
 
     def _announce(self) -> None:
-        state = {"camera": "offline", **self._topics.retained, "status": "online"}
+        state = {
+            "camera": "offline",
+            "fall/availability": "offline",
+            **self._topics.retained,
+            "status": "online",
+        }
         for topic, value in (
             self._discovery | {self.prefix + topic: value for topic, value in state.items()}
         ).items():

@@ -45,6 +45,7 @@ class Topics:
                 )
             values |= self._steady(_summaries(state.people), state.t)
         values["camera"] = "offline" if state.blind else "online"
+        values["fall/availability"] = "offline" if state.blind and not state.fall else "online"
         changed = {topic: value for topic, value in values.items() if self.retained.get(topic) != value}
         self.retained |= changed
         return changed

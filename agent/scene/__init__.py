@@ -40,7 +40,7 @@ class Scene:
         self.source_lens = lens
         self.condition: Condition = "ok"
         self.knocks = 0
-        self.shifted = False  # whether the last frame's coordinates differ from the one's before
+        self.shifted = False  # its coordinates have changed; whoever deals with that clears it
         self._settings = settings
         self._grid = DepthGrid(lens)
         self._shape = self._grid.lens.height, self._grid.lens.width
@@ -81,7 +81,7 @@ class Scene:
     def observe(self, frame: Frame, dt: float) -> View | None:
         """None while the camera shows nothing that can be trusted."""
         depth, lens = self._grid.reduce(frame), self._grid.lens
-        self.condition, self.shifted = self._tamper.check(depth, self._people), False
+        self.condition = self._tamper.check(depth, self._people)
         self._moved_s = self._moved_s + dt if self.condition == "moved" else 0.0
         if self._moved_s >= KNOCKED_AFTER_S:
             log.warning("the camera has moved, so the room is learned again; check its zones and lines")

@@ -41,7 +41,8 @@ class Daemon:
         self._pipeline = RoomPipeline(config, self._store.scenes(), self._saved)
         self._wake = threading.Event()
         self._feeds = [
-            Feed(name, open_source(settings), self._wake) for name, settings in config.all_cameras.items()
+            Feed(name, open_source(settings), self._wake, config.needs_depth(settings))
+            for name, settings in config.all_cameras.items()
         ]
         self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"))
         self._station = Station(config, self._pipeline, self._publisher)
@@ -84,10 +85,12 @@ class Daemon:
         events = self._station.obey()
         if self._station.relearned:
             self._station.relearned, self._room_t, self._room_saves = False, now, 0
+            self._store.save_scenes({})  # or a restart would bring the old room back
         frames = () if self._station.paused else self._frames(now)
         state = replace(self._state, t=now - self._start_t, events=())
         if frames:
             state, self._frame_t = replace(self._pipeline.step(*frames), t=state.t), time.monotonic()
+            state = replace(state, cameras={feed.name: "offline" for feed in self._feeds} | state.cameras)
             self._load.add(self._frame_t - now, self._frame_t)
             self._pipeline.shed(self._load.shed)
         elif self._station.paused or now - self._frame_t > STALLED_S:
@@ -130,7 +133,7 @@ class Daemon:
             saved.check_zones,
             saved.paused,
         )
-        counted = ledger.line_totals != saved.line_totals or self._store.failing
+        counted = ledger.line_totals != saved.line_totals or "ledger.json" in self._store.failing
         if ledger.check_zones and not saved.check_zones:
             self._room_t, self._room_saves = now, 0
         if urgent or (counted and (final or now - self._ledger_t > TOTALS_S)):

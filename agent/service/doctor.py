@@ -11,6 +11,7 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import Literal
 
+from agent.cameras import NEEDS_PROJECTION
 from agent.config import CameraSettings, Config
 from agent.errors import InputError
 from agent.pipeline import Pipeline
@@ -40,7 +41,7 @@ def examine(config: Config, folder: Path) -> Iterator[Finding]:
         if camera.source is None:
             yield _permissions()
             yield _usb(camera)
-        yield from _camera(f"camera {name}".strip(), camera)
+        yield from _camera(f"camera {name}".strip(), camera, config.needs_depth(camera))
     yield _check(
         "broker", lambda: probe(config.mqtt), "check that the broker runs, and the settings under [mqtt]"
     )
@@ -101,7 +102,7 @@ def _usb(camera: CameraSettings) -> Finding:
     return found
 
 
-def _camera(part: str, camera: CameraSettings) -> Iterator[Finding]:
+def _camera(part: str, camera: CameraSettings, needs_depth: bool) -> Iterator[Finding]:
     try:
         frames = list(itertools.islice(open_source(camera), LOOK_FRAMES))
         pipeline = Pipeline(replace(Config(), camera=camera))
@@ -112,6 +113,9 @@ def _camera(part: str, camera: CameraSettings) -> Iterator[Finding]:
             "FAIL",
             f"{error}. To mend it: check the cable and [camera], and stop the daemon if it has the camera",
         )
+        return
+    if needs_depth and frames[0].depth is None:
+        yield Finding(part, "FAIL", NEEDS_PROJECTION)
         return
     if state.camera == "covered":
         yield Finding(part, "FAIL", "it gives hardly any depth; take off the lens film, and clear the view")

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from agent.cameras import NEEDS_PROJECTION
 from agent.config import CameraSettings
 from agent.errors import InputError
 from agent.frame import Frame
@@ -42,13 +43,15 @@ def open_source(settings: CameraSettings) -> Iterable[Frame]:
 
 
 class Feed:
-    def __init__(self, name: str, source: Iterable[Frame], arrived: threading.Event) -> None:
+    def __init__(
+        self, name: str, source: Iterable[Frame], arrived: threading.Event, needs_depth: bool = False
+    ) -> None:
         self.name = name
         self.beats = 0  # goes up for as long as the thread is not stuck, with or without a camera
         self.newest: Frame | None = None  # stamped with the monotonic clock
         self.problem: str | None = None
         self.wanted = threading.Event()
-        self._source, self._arrived = source, arrived
+        self._source, self._arrived, self._needs_depth = source, arrived, needs_depth
         self._skipped = 0
         self._taken: Frame | None = None
         self._thread = threading.Thread(target=self._run, name=f"camera {name}", daemon=True)
@@ -84,6 +87,8 @@ class Feed:
     def _stream(self) -> None:
         """A recording that ends starts again."""
         for frame in self._source:
+            if frame.depth is None and self._needs_depth:
+                raise InputError(NEEDS_PROJECTION)
             if self.problem:
                 log.info("the camera is back")
             self._skipped += self.has_news()

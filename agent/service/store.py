@@ -40,7 +40,7 @@ def state_folder(room: str) -> Path:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.failing = False
+        self.failing: set[str] = set()  # the files whose last write failed
 
     def ledger(self) -> Ledger:
         return self._read("ledger.json", _parse_ledger) or Ledger()
@@ -94,7 +94,7 @@ class Store:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             write_atomically(self.folder / name, content)
-            self.failing = False
+            self.failing.discard(name)
         except OSError as error:
             if not self.failing:
                 log.warning(
@@ -102,7 +102,7 @@ class Store:
                     self.folder,
                     error.strerror,
                 )
-            self.failing = True
+            self.failing.add(name)
 
 
 def _parse_ledger(content: bytes) -> Ledger:

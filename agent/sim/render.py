@@ -3,8 +3,8 @@
 import numpy as np
 
 from agent.kernel import kernel
+from agent.pose import Pinhole
 
-Pinhole = tuple[float, float, float, float]
 NEAR_M = 0.1
 
 

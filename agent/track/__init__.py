@@ -3,6 +3,7 @@
 import itertools
 import logging
 import math
+from collections import deque
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Tracker:
         self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
-        self._missing: list[Track] = []
+        self._missing: deque[tuple[float, tuple[float, float]]] = deque(maxlen=4)
         self.crowded, self._warned_t = False, -math.inf
         self._keys = itertools.count()
 
@@ -43,7 +44,7 @@ class Tracker:
         for track in self.tracks:
             track.predict(t, dt)
         links = self.linker.link(self.tracks, found, looks, t, dt)
-        parts = self._hand_over_parts(found, links, t) | set(links.values())
+        parts = self._hand_over_parts(found, links) | set(links.values())
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
         seen = [self.tracks[row] for row in links]
@@ -90,18 +91,16 @@ class Tracker:
                 and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M
                 for k in self.tracks
             )
-            lost = self._missing + [
-                k for k in self.tracks if k.person and k.contact is Contact.HIDDEN and k.went_missing
-            ]
+            lost = [*self._missing, *filter(None, map(_missing_since, self.tracks))]
             expected = any(
-                t - k.seen_t < MISSING_S and math.dist((k.body.x, k.body.y), (body.x, body.y)) < MISSING_M
-                for k in lost
+                t - since < MISSING_S and math.dist(place, (body.x, body.y)) < MISSING_M
+                for since, place in lost
             )
             self.tracks.append(
                 DepthTrack(next(self._keys), body, t, self._rng, self._doors, beside, expected)
             )
 
-    def _hand_over_parts(self, found: Detections, links: dict[int, int], t: float) -> set[int]:
+    def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
 
         A person who was missed has toppled farther than the gate allows, and takes the part.
@@ -116,7 +115,7 @@ class Tracker:
                 continue
             for row, track in enumerate(self.tracks):
                 linked = found.bodies[links[row]] if row in links else None
-                taken = track.person is not None and track is not holder and track.prefers(body, linked, t)
+                taken = track.person is not None and track is not holder and track.prefers(body, linked)
                 if taken or (track.person and track.covers(body)):
                     parts.add(column)
                     links.pop(holders.pop(column, -1), None)
@@ -142,6 +141,12 @@ class Tracker:
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
-            if track.person and track.went_missing and track.contact is Contact.HIDDEN:
-                self._missing = [*self._missing[-3:], track]
+            if missing := _missing_since(track):
+                self._missing.append(missing)
         self.tracks = [track for track in self.tracks if track not in ended]
+
+
+def _missing_since(track: Track) -> tuple[float, tuple[float, float]] | None:
+    """When and where a person was last seen, if they were lost where there is no way out."""
+    lost = track.person and track.went_missing and track.contact is Contact.HIDDEN
+    return (track.seen_t, (track.body.x, track.body.y)) if lost else None

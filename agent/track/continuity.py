@@ -7,11 +7,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from agent.body import Body, Contact
-from agent.detect.things import DOOR_M
+from agent.body import DOOR_M, Body, Contact
 
 LYING_M = 0.7
 LOW_M = 1.05  # a head below this is sitting low, going down or lying
+SITTING_UP_M, KNEELING_M = 1.2, 1.4
 LIMB_M = 1.3  # from someone's middle to the far end of a piece of them
 SHADOW_M = 2.0  # how wrong the guess can be about someone behind another person
 IN_PLACE_M = 0.5
@@ -45,6 +45,8 @@ class Lately:
         distance, risen = self._distance(body), body.top - min(self.height, self.body.top)
         if self._is_a_thing(body, distance, risen) or (self.contact is Contact.MERGED and distance > 0.9):
             return False
+        if self._is_a_passer_by(body):
+            return False
         if body.has_head or body.lying_size:
             return True
         if self.contact is Contact.SUNK:
@@ -76,6 +78,11 @@ class Lately:
         just_lost = self.contact is Contact.HIDDEN and self.unseen_s < JUST_NOW_S
         alike = abs(body.top - self.height) < 0.45 and (body.likeness > 0.5 or as_before)
         return (just_lost and alike) or (self.has_part(body) and body.likeness > 0)
+
+    def _is_a_passer_by(self, body: Body) -> bool:
+        """Nobody is on their feet a moment after lying. If a visitor took the track, a fall would be cleared."""
+        from_behind_something = self.contact is Contact.SUNK and not body.at_edge
+        return self.height < LYING_M and body.top > (KNEELING_M if from_behind_something else SITTING_UP_M)
 
     def _is_a_thing(self, body: Body, distance: float, risen: float) -> bool:
         in_place = distance < IN_PLACE_M and (self.is_low or abs(risen) < SAME_HEIGHT_M)

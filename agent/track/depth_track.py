@@ -65,7 +65,7 @@ class DepthTrack(Track):
     def covers(self, body: Body) -> bool:
         return self._lately.has_part(body)
 
-    def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
+    def prefers(self, body: Body, linked: Body | None) -> bool:
         return self._lately.is_rather(body, linked)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:

@@ -73,7 +73,6 @@ def _costs(distances: np.ndarray, usual: float, spread: float) -> np.ndarray:
 
 
 class FeaturePool:
-    GEOMETRIC = ("position", "motion", "height")
     APPEARANCE = ("color", "texture", "parts")
 
     def __init__(self) -> None:

@@ -7,8 +7,7 @@ import math
 
 import numpy as np
 
-from agent.body import Body, Detections
-from agent.detect.things import ABOVE_SHOULDERS_M, DOOR_M
+from agent.body import ABOVE_SHOULDERS_M, DOOR_M, Body, Detections
 from agent.track import reliability as rates
 
 TALLER_THAN_PETS_M = 1.1

@@ -17,7 +17,6 @@ from agent.track.track import Track
 REFRESH_S = 0.5  # between looks at one person
 FIRST_LOOKS = 6  # a newcomer's are taken in quick succession
 FIRST_REFRESH_S = 0.12
-KNOWN_LOOKS = 8  # after these, someone in plain view is looked at half as often
 MAX_REMEMBERED = 32
 UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
 MERGE_WITHIN_S = 10.0  # after this a new id is final
@@ -87,8 +86,7 @@ class Registry:
                 continue
             track.identity.last_t = t
             young = track.identity.looks < FIRST_LOOKS and t - track.identity.first_t < MERGE_WITHIN_S
-            known = track.identity.looks >= KNOWN_LOOKS and not track.body.box and t - record.risk_t > RISK_S
-            period_s = FIRST_REFRESH_S if young or record.suspect else REFRESH_S * (1 + known)
+            period_s = FIRST_REFRESH_S if young or record.suspect else REFRESH_S
             due = t - record.looked_t >= period_s and track.is_in_plain_view(tracks)
             if due:
                 self._look_at(track, tracks, found, looks, t)

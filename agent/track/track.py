@@ -64,7 +64,7 @@ class Track(ABC):
         """Whether this person could have become that body, given that it is within reach."""
         return True
 
-    def prefers(self, body: Body, linked: Body | None, t: float) -> bool:
+    def prefers(self, body: Body, linked: Body | None) -> bool:
         """Whether a spare body is this person, in place of the one that was `linked`, if any."""
         return False
 

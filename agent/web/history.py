@@ -6,10 +6,9 @@ from typing import get_args
 
 import numpy as np
 
-from agent.state import Event, Posture, RoomState
+from agent.state import ALARM_EVENTS, Event, Posture, RoomState
 
 POSTURES: tuple[Posture, ...] = get_args(Posture)
-ALARMS = ("fall", "long_lie", "fall_cleared")
 MAX_BINS = 600
 MAX_EVENTS = 300  # and as many alarms
 MAX_PATH_POINTS = 6000
@@ -48,8 +47,8 @@ class History:
         for event in state.events:
             self.totals[event.event_type] += 1
             listed = (
-                sum(self.totals[kind] for kind in ALARMS)
-                if event.event_type in ALARMS
+                sum(self.totals[kind] for kind in ALARM_EVENTS)
+                if event.event_type in ALARM_EVENTS
                 else self.totals.total()
             )
             if listed <= MAX_EVENTS:

@@ -19,7 +19,7 @@ from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import wall_time
 from agent.room_pipeline import RoomPipeline
-from agent.state import RoomState
+from agent.state import ALARMS, RoomState
 
 WATCHED_S = 3.0  # after the last request, nothing more is copied for the page
 GLIMPSE_S = 0.15  # between copies while someone watches
@@ -62,7 +62,7 @@ class Panel:
         """For the frame loop."""
         for event in state.events:
             entry = self.note(event.to_dict())
-            if event.event_type in ("fall", "long_lie"):
+            if event.event_type in ALARMS:
                 self.alarms.append(entry | {"curve": pipeline.curve_of(event.person)})
         now = time.monotonic()
         if now - self._asked_t > WATCHED_S:

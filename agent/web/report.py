@@ -10,8 +10,8 @@ from agent.config import Config
 from agent.drawn import places_of
 from agent.insight import CameraInsight
 from agent.room_pipeline import RoomPipeline
-from agent.state import Event, RoomState
-from agent.web.history import ALARMS, HEAT_CELL_M, POSTURES, History
+from agent.state import ALARMS, Event, RoomState
+from agent.web.history import HEAT_CELL_M, POSTURES, History
 from agent.web.plan import FloorPlan
 
 STYLE = Path(__file__).with_name("static") / "page.css"
@@ -118,7 +118,7 @@ def _timeline(history: History, seconds: float) -> str:
 
 
 def _alarms(history: History) -> list[tuple[float, Event]]:
-    return [(t, event) for t, event in history.events if event.event_type in ("fall", "long_lie")]
+    return [(t, event) for t, event in history.events if event.event_type in ALARMS]
 
 
 def _on_plan(plan: FloorPlan, config: Config, marks: str) -> str:
@@ -170,7 +170,7 @@ def _heat_map(plan: FloorPlan, config: Config, history: History) -> str:
 def _events(history: History) -> str:
     rows = []
     for t, event in history.events:
-        style = "fallen bad" if event.event_type in ALARMS[:2] else f"p{(event.person or 0) % 6}"
+        style = "fallen bad" if event.event_type in ALARMS else f"p{(event.person or 0) % 6}"
         details = escape(", ".join(f"{name}: {value}" for name, value in event.details.items()))
         rows.append(
             f'<li class="{style}"><time>{_clock(t)}</time><span class="badge">{event.person}</span>'

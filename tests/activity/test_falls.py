@@ -5,9 +5,14 @@ import pytest
 
 from agent import Config
 from agent.config import FallSettings
+from agent.places import Area
+from agent.pose import Pose
+from agent.room_pipeline import RoomPipeline
 from agent.sim import figure, scenarios
+from agent.sim.actor import Actor
+from agent.sim.figure import Build
 from agent.sim.shapes import Box
-from agent.sim.world import Film
+from agent.sim.world import Film, World
 from tests.stories import alarms, events, film, room_of, someone, watch
 
 
@@ -95,3 +100,44 @@ def test_posture_does_not_flicker_at_a_threshold():
     for trunk in (50, 54) * 10:
         actor.take(figure.Stance(trunk=trunk), 0.4)
     assert len(events(watch(film(room, actor)), "posture")) <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_visitor_who_passes_someone_lying_at_the_picture_s_edge_clears_nothing(seed):
+    room = room_of(seed)
+    fallen = someone(room).walk((0, 2.0)).fall("forward", 0.8)
+    visitor = Actor(2, Build(), (0.6, 0), fallen.last.t + 6).walk((0.6, 2), (1, 3.5)).wait(3)
+    assert alarms(watch(film(room, fallen.wait(15), visitor))) == ["fall"]
+
+
+def knocked(room, t):
+    return [(t, Pose.from_angles(room.pose.height_m, room.pose.pitch_deg + 6))]
+
+
+def test_a_camera_that_is_knocked_in_the_fall_still_raises_it_and_a_kneeling_helper_does_not_clear_it():
+    room = room_of()
+    fallen = someone(room).walk((0, 3.6)).fall()
+    helper = someone(room, 2, fallen.last.t + 6).walk((0.6, 3.4)).lie_down().wait(3).stand_up().wait(4)
+    states = watch(film(room, fallen.wait(30), helper, knocks=knocked(room, fallen.landings[0] + 1)))
+    assert (alarms(states), states[-1].check_zones) == (["fall"], True)
+
+
+def test_a_sofa_drawn_over_someone_who_has_fallen_clears_nothing():
+    frames, pipeline = (
+        list(film(room_of(), someone(room_of()).walk((0, 3.6)).fall().wait(9))),
+        RoomPipeline(Config()),
+    )
+    assert [pipeline.step(frame) for frame in frames[:-40]][-1].fall
+    pipeline.set_places(Config(sofas=(Area(polygon=((-2, 1), (2, 1), (2, 5), (-2, 5))),)))
+    assert [pipeline.step(frame) for frame in frames[-40:]][-1].fall
+
+
+def test_time_without_frames_is_no_time_on_the_floor():
+    frames = list(film(room_of(), someone(room_of()).walk((0, 3.6)).lie_down().wait(5)))
+    assert alarms(watch([*frames[:-10], *(replace(frame, t=frame.t + 600) for frame in frames[-10:])])) == []
+
+
+def test_a_camera_that_returns_at_another_size_keeps_the_alarm():
+    world = World(room_of(), [someone(room_of()).walk((0, 3.6)).fall().wait(9)], 16, 0)
+    large, small = (list(Film(world, 5, size, color=False)) for size in ((424, 240), (160, 90)))
+    assert watch(large[:-15] + small[-15:])[-1].fall

@@ -13,8 +13,8 @@ import numpy as np
 from agent import open_recording
 from agent.frame import Frame
 from agent.publish.loopback import embedded_broker
-from agent.sim.warm_up import compile_kernels
 from agent.sources.folder import write_folder
+from agent.warm_up import compile_kernels
 from tools.bench import cpu, memory, scenes
 
 ROUNDS = 7

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import urllib.request
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 import paho.mqtt.client as paho
@@ -62,9 +62,9 @@ def daemon(recording: Path, broker_port: int, folder: Path, seconds: float) -> d
             while time.monotonic() - start < seconds:
                 time.sleep(0.3)
                 for path in ("live?why", "plan", "depth.jpg") if "roomsight/room/count" in heard else ():
-                    with suppress(OSError):
-                        urllib.request.urlopen(f"http://{HOST}:{page}/api/{path}", timeout=5).close()
-            peak = megabytes(process.pid, "VmHWM")
+                    urllib.request.urlopen(f"http://{HOST}:{page}/api/{path}", timeout=5).close()
+            if not (peak := megabytes(process.pid, "VmHWM")):
+                raise RuntimeError("the daemon ended by itself")
         finally:
             process.terminate()
     hub.disconnect()

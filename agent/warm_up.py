@@ -28,6 +28,7 @@ def compile_kernels() -> None:
     classifier.describe(grey)
     cascade.normalised_windows(grey, 20, 20, 1.0)
     Feature(1.0, 2.0).cost(np.ones(1))
+    Feature(1.0, 2.0).misfit(1.0)
     keep_mask(
         np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32),
         np.zeros((0, 3), np.float32),
