@@ -64,7 +64,9 @@ def inside_any(areas: Iterable[Area], x: float, y: float, margin_m: float = 0.0)
 def check_names(kind: str, names: list[str]) -> None:
     taken: dict[str, str] = {}
     for name in names:
-        check_name(name, f"each of [[{kind}]]")
+        check_name(name, f"each of the {kind}")
+        if name in taken.values():
+            raise InputError(f"two of the {kind} are named {name!r}; rename one")
         if (topic := topic_name(name).lower()) in taken:
             raise InputError(
                 f"in [[{kind}]], {taken[topic]!r} and {name!r} would share one topic; rename one"

@@ -45,6 +45,14 @@ def test_a_drawn_zone_and_one_typed_later_both_hold(tmp_path):
     )
 
 
+def test_the_file_wins_over_a_place_that_was_renamed_or_has_no_name():
+    then = Config(zones=(square("bedside"),), sofas=(square(""),))
+    drawn = Config(zones=(square("nightstand"),), sofas=(square("", 0.5), square("far off", 5)))
+    filed = Config(zones=(square("bedside", 2),), sofas=(square("", 2),))
+    result = with_places(Config(), merged(*map(places_of, (filed, then, drawn))))
+    assert (result.zones, result.sofas) == (filed.zones, (square("far off", 5), square("", 2)))
+
+
 def test_places_from_a_newer_release_are_set_aside(tmp_path):
     (tmp_path / "places.json").write_text('{"version": 2}')
     assert Store(tmp_path).with_drawn_places(Config()) == Config()

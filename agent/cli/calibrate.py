@@ -9,6 +9,7 @@ from agent.config import CameraSettings
 from agent.names import check_name
 from agent.publish.topics import to_json
 from agent.sources import open_recording
+from agent.state import centimetres
 
 log = logging.getLogger(__name__)
 
@@ -33,4 +34,6 @@ def run(options: argparse.Namespace) -> None:
         100 * found.error_m,
     )
     print(f"[[cameras]]\nname = {to_json(options.name)}")
-    print(f"x_m = {found.x_m:.2f}\ny_m = {found.y_m:.2f}\nyaw_deg = {found.yaw_deg:.1f}")
+    print(
+        f"x_m = {centimetres(found.x_m)}\ny_m = {centimetres(found.y_m)}\nyaw_deg = {round(found.yaw_deg, 1) + 0.0}"
+    )

@@ -71,6 +71,8 @@ def _subscriber(port: int) -> Iterator[None]:
                 payload = " | ".join(_brief(person) for person in json.loads(payload)["people"]) or "nobody"
         with suppress(BrokenPipeError):
             print(f"{time.monotonic() - start:5.1f} s  {message.topic:<32} {payload}", flush=True)
+        if '"test_alarm"' in payload:  # as a hub would
+            client.publish("roomsight/demo/command", '{"command": "test_received"}')
         if message.topic.endswith("/status") and payload == "offline":
             finished.set()
 

@@ -119,7 +119,7 @@ def _linger(station: Station, last: RoomState) -> None:
     with suppress(KeyboardInterrupt):
         while True:
             last = replace(last, events=tuple(station.obey()))
-            station.tell(station.pipeline.brought_up_to_date(last), Vitals())
+            station.tell(station.pipeline.brought_up_to_date(last), Vitals(problem="the recording has ended"))
             time.sleep(0.2)
 
 

@@ -3,6 +3,7 @@
 import itertools
 import os
 import shutil
+import socket
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
@@ -46,7 +47,7 @@ def examine(config: Config, folder: Path) -> Iterator[Finding]:
         "broker", lambda: probe(config.mqtt), "check that the broker runs, and the settings under [mqtt]"
     )
     if config.web.port:
-        yield _check("page", lambda: _page(config), "mend token_file under [web], and let this user read it")
+        yield _check("page", lambda: _page(config), "check [web], and stop the daemon if it has the port")
     yield _clock()
 
 
@@ -64,6 +65,8 @@ def _models(config: Config) -> str:
 
 def _page(config: Config) -> str:
     Guard(config.web)
+    family = socket.AF_INET6 if ":" in config.web.address else socket.AF_INET
+    socket.create_server((config.web.address, config.web.port), family=family).close()
     return f"on port {config.web.port} of {config.web.address}"
 
 

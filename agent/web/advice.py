@@ -14,6 +14,7 @@ MAX_ROLL_DEG = 10
 MIN_READINGS = 0.6  # of the picture
 MAX_BLIND = 0.25  # of the floor on which someone could be seen standing
 MIN_HEADS = 0.4
+OVERHEAD_DEG = 60  # a camera that looks down sees heads over less floor than feet, wherever it hangs
 BED_RANGE_M = 4.5  # farther off, a sleeper stands out less than the depth noise
 BEDSIDE_M = 0.7
 
@@ -24,8 +25,9 @@ def advise(cameras: dict[str, CameraInsight], plan: FloorPlan | None, config: Co
     ]
     if not cameras:
         advice.append("There is no depth camera, so there is no plan, no posture and no fall alarm.")
+    overhead = any(camera.pose and camera.pose.pitch_deg > OVERHEAD_DEG for camera in cameras.values())
     origins = [camera.pose.origin for camera in cameras.values() if camera.pose]
-    return [*advice, *_coverage(plan), *_places(plan, config, origins)] if plan else advice
+    return [*advice, *_coverage(plan, overhead), *_places(plan, config, origins)] if plan else advice
 
 
 def _mount(camera: CameraInsight) -> Iterator[str]:
@@ -42,10 +44,10 @@ def _mount(camera: CameraInsight) -> Iterator[str]:
         yield "People do not walk level with the floor that was found. Check that the floor is the green part."
 
 
-def _coverage(plan: FloorPlan) -> Iterator[str]:
+def _coverage(plan: FloorPlan, overhead: bool) -> Iterator[str]:
     if (blind := _share(plan.blind, plan.blind | plan.covered)) > MAX_BLIND:
         yield f"A fall would end out of sight on {blind:.0%} of the floor. Move the camera, or tilt it down."
-    if _share(plan.heads, plan.covered) < MIN_HEADS:
+    elif _share(plan.heads, plan.covered) < MIN_HEADS and not overhead:
         yield "On most of the floor, a standing person's head is out of the picture. Raise the camera or tilt it up."
 
 

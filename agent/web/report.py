@@ -17,6 +17,7 @@ from agent.web.plan import FloorPlan
 STYLE = Path(__file__).with_name("static") / "page.css"
 WIDTH, HEIGHT = 1000, 200  # of the timeline's plot
 PLAN_PX = 560
+PLAN_LEGEND = {"covered": "Covered", "blind": "Floor hidden", "furniture": "Furniture", "fallen": "Alarm"}
 SURVEY_S = 60.0  # between copies of the room, in case the recording ends with the camera covered
 
 
@@ -39,14 +40,16 @@ class Report:
             "Frames": last.frame + 1,
             "People seen": last.seen,
             "Most at once": history.most,
-            "Falls": history.totals["fall"],
-            "Long lies": history.totals["long_lie"],
-            "Camera": f"{last.pose.height_m:.2f} m, {last.pose.pitch_deg:.0f}°" if last.pose else "no floor",
+            "Falls": history.totals["fall"] if last.pose else "unknown",
+            "Long lies": history.totals["long_lie"] if last.pose else "unknown",
+            "Camera": f"{last.pose.height_m:.2f} m, {last.pose.pitch_deg:.0f}°"
+            if last.pose
+            else "no floor or no depth",
         }
         listed = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in figures.items())
         maps = _card("Paths and heat map", "<p>Without depth and a floor there are no positions.</p>")
         if plan := FloorPlan.of(list(self._pipeline.insight().cameras.values()) or self._cameras):
-            maps = _card("Paths", _on_plan(plan, config, _paths(history)) + _legend({"fallen": "Alarm"}))
+            maps = _card("Paths", _on_plan(plan, config, _paths(history)) + _legend(PLAN_LEGEND))
             maps += _card("Where people spent their time", _heat_map(plan, config, history))
         return (
             '<!doctype html><html lang="en"><meta charset="utf-8">'

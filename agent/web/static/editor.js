@@ -24,7 +24,7 @@ const changed = () => saved !== null && JSON.stringify(pack(shapes)) !== JSON.st
 const differ = (one, other) => JSON.stringify(one.places) !== JSON.stringify(other.places);
 
 export async function showPlaces(live, editing) {
-  [state, active] = [live.state, editing];
+  [state, active] = [live.blind ? null : live.state, editing];
   if (live.revision !== saved?.revision && !changed() && !draft && !drag) adopt(await ask("places"));
   render();
 }
@@ -144,7 +144,8 @@ async function save() {
     adopt(await send(now.revision));
     say(saved.kept ? "Saved, and in effect." : "In effect for this run only. To keep them, copy the text below.", "good");
   } catch (error) {
-    say(`Not saved: ${error.message}.`, "bad");
+    say(`Not saved: ${error.message.replace(/^in \[+\w+\]+, /, "")}.`, "bad");
+    choose(shapes.find(({ name }) => name && error.message.includes(`'${name}'`)) ?? chosen);
   }
 }
 

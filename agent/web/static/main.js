@@ -12,7 +12,7 @@ const STALE_S = 4;
 const TROUBLES = {
   starting: "The camera is starting.",
   offline: "The camera is offline.",
-  paused: "The room is paused, so nothing is watched.",
+  paused: "The room is paused, so nothing is watched. Resume it from the hub.",
   covered: "The camera is covered. People are shown as they were last seen.",
   moved: "The camera has moved, and the room is being learned again.",
   no_floor: "No floor is in view, so there are no positions and no falls.",
@@ -20,7 +20,6 @@ const TROUBLES = {
 };
 let view = "room";
 let live = null;
-let failure = null; // of the last button that was pressed
 
 function switchView() {
   view = ["places", "events", "why"].find((name) => location.hash === `#${name}`) ?? "room";
@@ -32,7 +31,7 @@ function switchView() {
 // What is not known to be current must never look like a quiet, empty room.
 function showCondition(trouble, known) {
   Object.assign($("trouble"), { textContent: trouble ?? "", hidden: !trouble });
-  $("plan").classList.toggle("stale", !known);
+  document.body.classList.toggle("stale", !known);
   const count = live?.state?.count;
   $("count").textContent = !known ? "Unknown" : count === 1 ? "1 person" : `${count || "No"} people`;
 }
@@ -48,7 +47,7 @@ async function refresh() {
   document.title = `${state.fall ? "Fall! " : ""}${live.room} · Roomsight`;
   const sentence = (text) => text && `${text[0].toUpperCase()}${text.slice(1)}.`;
   const crowded = health.crowded && "More people are in view than can be counted.";
-  const troubles = [failure, TROUBLES[state.camera], sentence(health.problem), sentence(broker?.problem), crowded];
+  const troubles = [TROUBLES[state.camera], sentence(health.problem), sentence(broker?.problem), crowded];
   showCondition(troubles.filter(Boolean).join(" "), !live.blind);
   $("alarm").hidden = !state.fall;
   $("knocked").hidden = !state.check_zones;
@@ -62,6 +61,7 @@ async function refresh() {
 async function refreshPlan() {
   const plan = await ask("plan");
   showRoom(plan);
+  $("no-plan").hidden = Boolean(plan.bounds);
   showMount(plan);
   return plan.bounds ? null : 500;
 }
@@ -72,7 +72,7 @@ async function refreshPictures() {
 }
 
 async function order(name) {
-  failure = await command(name).then(() => null, (error) => `That did not work: ${error.message}.`);
+  await command(name).catch((error) => alert(`That did not work: ${error.message}.`));
 }
 
 $("clear-fall").onclick = () => order("clear_fall");

@@ -2,6 +2,8 @@
 
 import { svg } from "./dom.js";
 
+const LABEL_LETTERS = 28;
+
 export const KINDS = {
   zones: { title: "Zone", effect: "A zone has a count of its own." },
   beds: { title: "Bed", effect: "Lying in a bed is rest, and getting out is reported." },
@@ -41,7 +43,9 @@ export function shapeMark(shape, index, chosen, state, toScreen) {
   const corners = shape.points.map(toScreen);
   const x = corners.reduce((sum, [value]) => sum + value, 0) / corners.length;
   const top = Math.min(...corners.map(([, value]) => value));
-  const label = [titleOf(shape), tallyOf(shape, state)].filter(Boolean).join(" · ");
+  const letters = [...titleOf(shape)];
+  const title = letters.length > LABEL_LETTERS ? `${letters.slice(0, LABEL_LETTERS - 1).join("")}…` : titleOf(shape);
+  const label = [title, tallyOf(shape, state)].filter(Boolean).join(" · ");
   return svg("g", { class: shape.kind, "data-place": index },
     svg("polygon", { class: "grip", points: corners.join(" ") }),
     svg("polygon", { class: `shape ${shape.kind}${chosen ? " chosen" : ""}`, points: corners.join(" ") }),
