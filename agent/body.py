@@ -41,6 +41,7 @@ class Body:
     scale: float = 1.0
     box: Box | None = None
     settled: float = 0.0  # the share of it that has stood there a while, on nobody
+    range_m: float = 0.0  # from the camera to its top
     is_slab: bool = False  # shaped like a door or a curtain
     has_head: bool = False  # a head's shape, on shoulders
     camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do

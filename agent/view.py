@@ -102,7 +102,7 @@ class View:
         return Pose(rotation, self.pose.origin - rotation @ calibration.translation)
 
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
-        cells = plan_cells(xy, self.pose)
+        cells = plan_cells(xy, self.pose.origin)
         return self.furniture[cells[:, 1], cells[:, 0]]
 
     def inside_m(self, x: float, y: float) -> float:
@@ -154,8 +154,8 @@ class BoxView:
         return seen[:, :2] / np.maximum(seen[:, 2:], 0.01), seen[:, 2] > 0.2
 
 
-def plan_cells(xy: np.ndarray, pose: Pose) -> np.ndarray:
-    cells = ((xy - pose.origin[:2]) / PLAN_CELL_M + PLAN_CELLS / 2).astype(np.intp)
+def plan_cells(xy: np.ndarray, camera: np.ndarray) -> np.ndarray:
+    cells = ((xy - camera[:2]) / PLAN_CELL_M + PLAN_CELLS / 2).astype(np.intp)
     return np.minimum(np.maximum(cells, 0), PLAN_CELLS - 1)
 
 

@@ -17,10 +17,11 @@ from agent.view import CLEAR
 UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
 MAX_DESCENT_S = 0.85  # recorded falls take up to 0.55 s between the two, and lying down takes 1.2 s or more
 ALL_FOURS_M = 0.95
-IN_BED_S = 4.0  # lying off the floor for this long, someone can fall from there
+IN_BED_S = 8.0  # lying off the floor for this long, someone can fall from there
 SETTLE_S = 2.0  # from landing until the body has to be seen on the floor
 HIDDEN_DROP_M_PER_S = 1.25  # of the top, for a fall that ends out of sight; sitting down reaches 1
 HIDDEN_UNDER_M = 0.95  # where the camera sees down to this height, someone sitting would show
+GLIMPSE_S = 0.3  # what was upright for no longer may have been the edge of a swinging door
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
 ROLLED_M, ROLL_S = 0.35, 2.0  # farther than turning over takes someone
@@ -37,7 +38,7 @@ class FallWatch:
         self._way: list[tuple[float, float, float]] = []  # time and place, of someone in bed
         self._fell = False
         self._raised: set[EventType] = set()
-        self._up_s = self._off_the_floor_s = self._in_bed_s = 0.0
+        self._upright_s = self._up_s = self._off_the_floor_s = self._in_bed_s = 0.0
         self._t = 0.0
         self.has_been_up = False
 
@@ -61,7 +62,7 @@ class FallWatch:
             self._down_t += max(t - self._t - dt - 1e-6, 0.0)  # nothing is known of a time without frames
         self._t = t
         if target.contact is Contact.SEEN:
-            self._follow_descent(target, reader, t, dt)
+            self._follow_descent(target, reader, found, t, dt)
             self._up_s = self._up_s + dt if reader.up else 0.0
             # Lying within a sofa's polygon is rest, but at floor level it is no recovery.
             self._off_the_floor_s = (
@@ -71,7 +72,8 @@ class FallWatch:
         elif target.contact is Contact.SUNK and not self.down:
             self._judge_unseen(target, reader, found, t)
             if reader.posture == "lying" and not reader.on_floor:
-                self._upright_t = t  # still in bed, however little of them shows
+                self._in_bed_s += dt  # however little of them shows
+                self._upright_t = t if self._in_bed_s > IN_BED_S else self._upright_t
         just_landed = t - self._fast_landing_t < SETTLE_S
         if self._up_s >= RISEN_S and not reader.on_floor:
             self._down_t, self._fell = None, False
@@ -97,15 +99,23 @@ class FallWatch:
         self._raised.update(due)
         return due
 
-    def _follow_descent(self, target: Target, reader: PostureReader, t: float, dt: float) -> None:
+    def _follow_descent(
+        self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
+    ) -> None:
         mass = reader.mass_m
         raised = reader.posture == "lying" and not reader.on_floor and mass > LANDED_M
+        # A dog is as flat and as high as someone in bed, but has bare floor under it.
+        raised = raised and (
+            self._in_bed_s > IN_BED_S
+            or not 0 <= found.furniture_height(np.array([(target.x, target.y)]))[0] < 0.12
+        )
         self._in_bed_s = self._in_bed_s + dt if raised else 0.0
         # On all fours, seen from above or over furniture, the mass seems as high as on a chair. The top does not.
         if (mass >= UPRIGHT_M and target.height > ALL_FOURS_M * reader.scale) or (
             raised and self._in_bed_s > IN_BED_S and reader.up
         ):
-            self._upright_t = t
+            self._upright_s += dt
+            self._upright_t = t if self._upright_s > GLIMPSE_S else -np.inf
         elif mass < LANDED_M or (reader.flat_on_floor and (mass < LANDED_M + 0.025 or target.height < 0.72)):
             # Half a frame's slack at each end keeps the measure the same at every frame rate.
             if t - self._upright_t - min(dt, 0.25) < MAX_DESCENT_S:

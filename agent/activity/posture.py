@@ -71,6 +71,10 @@ class PostureReader:
             return "lying", self._near_floor(target, found)
         if body.top_cut and self.posture == "unknown":
             return "unknown", False
+        # Whoever sits on the floor stays there until they rise, whatever hides their legs or leans over them.
+        not_risen = self.posture == "sitting" and self.on_floor and (top < 1.05 * scale or body.level < 0.5)
+        if not_risen and not self.resting and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.25:
+            return "sitting", True
         return "sitting", body.length > 0.7 * scale and self._near_floor(target, found)
 
     def _near_floor(self, target: Target, found: Detections) -> bool:

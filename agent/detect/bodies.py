@@ -1,6 +1,7 @@
 """Turns each owner's points into a `Body`."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from agent.body import DOOR_M, Body
 from agent.detect.measure import crown_shape, cuts, measure
 from agent.detect.things import is_slab
-from agent.detect.voxels import undo_viewpoint
+from agent.detect.voxels import BODY_RADIUS_M, undo_viewpoint
 from agent.kernel import kernel
 from agent.view import FRESH, STANDING, WORN, View
 
@@ -88,6 +89,15 @@ def _body(cloud: Cloud, points: np.ndarray, settled: float, worn: float) -> Body
     top_cut, edge_share = cuts(view.points.xyz, view.points.pixels, own, top, view.depth)
     head, crown = crown_shape(xyz, areas, points, top, head_x, head_y, view.pose.origin)
     followed = worn > FOLLOWED and top < DOOR_M and width > 0.1
+    shaped = is_slab(top, bottom, length, width, 0.0 if head else crown / area)
+    # Far off, noise hides that a shut door is flat. It still shows that it stands in a wall.
+    shut = (
+        settled > 0.5
+        and not head
+        and length > 0.4
+        and top > 1.3
+        and abs(view.inside_m(x, y) + BODY_RADIUS_M) < 0.15
+    )
     return Body(
         *shape,
         area_m2=area,
@@ -96,9 +106,8 @@ def _body(cloud: Cloud, points: np.ndarray, settled: float, worn: float) -> Body
         points=own,
         likeness=_likeness(top if view.floor_known else 1.5, length, area),
         settled=settled,
-        is_slab=view.floor_known
-        and not followed
-        and is_slab(top, bottom, length, width, 0.0 if head else crown / area),
+        range_m=math.dist((head_x, head_y, top), view.pose.origin.tolist()),
+        is_slab=view.floor_known and (shut or (shaped and not followed)),
         has_head=not view.floor_known or (head and not top_cut and width > 0.06),
         camera=view.frame.camera,
         pixels=view.points.pixels.take(own),

@@ -141,6 +141,8 @@ class Scene:
         if (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
+            for walker in (k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and k.body.has_head):
+                self._restless.walked_at(walker.x, walker.y, view.pose.origin)
             self.mount.heads.add(age_s, {target.key: ends_of(target.body, view) for target in walking[:2]})
 
     def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:

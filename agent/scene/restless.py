@@ -3,7 +3,7 @@
 import numpy as np
 
 from agent.kernel import kernel
-from agent.view import FRESH, PLAN_CELL_M, PLAN_CELLS, Points, View
+from agent.view import FRESH, PLAN_CELL_M, PLAN_CELLS, Points, View, plan_cells
 
 PROVEN = 3.5  # spells with movement in one place; any one thing that comes or goes is background sooner
 DECAY = 1 / 400  # spells forgotten in a second
@@ -11,6 +11,7 @@ MEMORY = PROVEN + 3600 * DECAY  # an hour
 SPELL_S = 0.5  # of movement make a whole one
 FROM_M = 0.45  # whatever is lower may be someone who has fallen there, and is never left out
 ABOVE_PETS_M = 0.8
+WAY_CELLS = 6  # to each side of someone walking: half a doorway
 PERSON_M = 0.55  # around someone who has walked into the curtain, everything is kept
 
 
@@ -25,6 +26,13 @@ class Restless:
         """`points` belong to things that have not come from anywhere."""
         xyz = view.points.xyz[points[view.points.kinds[points] == FRESH]]
         _add(self._moving_s, xyz, view.pose.origin, dt)
+
+    def walked_at(self, x: float, y: float, camera: np.ndarray) -> None:
+        """People walk through a door, however often it swings, and not through a curtain or a fan."""
+        column, row = plan_cells(np.array([x, y]), camera).tolist()
+        self._spells[
+            max(row - WAY_CELLS, 0) : row + WAY_CELLS + 1, max(column - WAY_CELLS, 0) : column + WAY_CELLS + 1
+        ] = 0
 
     def end_spell(self, seconds: float) -> None:
         moved = np.minimum(self._moving_s / SPELL_S, 1)

@@ -3,7 +3,6 @@
 import itertools
 import logging
 import math
-from collections import deque
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from agent.track.box_track import BoxTrack
 from agent.track.depth_track import DepthTrack
 from agent.track.linker import Linker
 from agent.track.look import Looks
+from agent.track.origins import Origins
 from agent.track.registry import Registry
 from agent.track.track import Track
 
@@ -21,8 +21,6 @@ log = logging.getLogger(__name__)
 
 MAX_TRACKS = 48
 WARN_S = 600.0
-LEFT_BEHIND_M = 2.5  # what turns up this near someone, and lies still, is a duvet or a bag
-MISSING_M, MISSING_S = 2.0, 30.0  # but this near where someone went missing, it is them
 MERGE_M = 0.25  # two people cannot stand this close
 MERGE_AFTER_S = 1.0
 
@@ -34,7 +32,7 @@ class Tracker:
         self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
-        self._missing: deque[tuple[float, tuple[float, float]]] = deque(maxlen=4)
+        self._origins = Origins()
         self.crowded, self._warned_t = False, -math.inf
         self._keys = itertools.count()
 
@@ -52,6 +50,7 @@ class Tracker:
             if row not in links:
                 track.miss(found, seen, t, dt)
         self._merge(dt)
+        self._origins.note(self.tracks, t)
         spare = [body for at, body in enumerate(found.bodies) if at not in parts and body.likeness > 0]
         self.crowded = len(spare) > (room := MAX_TRACKS - len(self.tracks))
         if self.crowded and t - self._warned_t > WARN_S:
@@ -85,20 +84,8 @@ class Tracker:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._ignore, body.x, body.y):
-            beside = any(
-                k.person
-                and k.contact is Contact.SEEN
-                and math.dist(k.place, (body.x, body.y)) < LEFT_BEHIND_M
-                for k in self.tracks
-            )
-            lost = [*self._missing, *filter(None, map(_missing_since, self.tracks))]
-            expected = any(
-                t - since < MISSING_S and math.dist(place, (body.x, body.y)) < MISSING_M
-                for since, place in lost
-            )
-            self.tracks.append(
-                DepthTrack(next(self._keys), body, t, self._rng, self._doors, beside, expected)
-            )
+            origin = self._origins.of(body, self.tracks, t)
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors, origin))
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
@@ -115,7 +102,12 @@ class Tracker:
                 continue
             for row, track in enumerate(self.tracks):
                 linked = found.bodies[links[row]] if row in links else None
-                taken = track.person is not None and track is not holder and track.prefers(body, linked)
+                risen = holder is not None and holder.has_risen_from(track)
+                taken = (
+                    track.person is not None
+                    and track is not holder
+                    and (risen or track.prefers(body, linked))
+                )
                 if taken or (track.person and track.covers(body)):
                     parts.add(column)
                     links.pop(holders.pop(column, -1), None)
@@ -141,12 +133,5 @@ class Tracker:
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
-            if missing := _missing_since(track):
-                self._missing.append(missing)
+            self._origins.note_end(track)
         self.tracks = [track for track in self.tracks if track not in ended]
-
-
-def _missing_since(track: Track) -> tuple[float, tuple[float, float]] | None:
-    """When and where a person was last seen, if they were lost where there is no way out."""
-    lost = track.person and track.went_missing and track.contact is Contact.HIDDEN
-    return (track.seen_t, (track.body.x, track.body.y)) if lost else None

@@ -60,7 +60,10 @@ class Lately:
 
     def has_part(self, body: Body) -> bool:
         sprawled = body.top < 1.0 and body.length > 0.6 * body.top
-        return sprawled and self._distance(body) < LIMB_M
+        around = (
+            self.is_low and self.contact is not Contact.SEEN and body.length > 1.1
+        )  # them, with something taller
+        return self._distance(body) < (LIMB_M if sprawled else around * body.length / 2)
 
     def is_rather(self, body: Body, linked: Body | None) -> bool:
         """Whether a spare body is this person, in place of the one that was `linked`, if any."""
@@ -90,12 +93,12 @@ class Lately:
         was_there_before = body.settled > max(SETTLED, self.body.settled + 0.3) and not (
             in_place or same_head
         )
-        too_tall = self.contact is not Contact.SEEN and body.top > max(
+        too_tall = (self.contact is not Contact.SEEN or self.usual_top < LOW_M) and body.top > max(
             DOOR_M, self.upright_top + SAME_HEIGHT_M
         )
         if was_there_before or too_tall:
             return True
-        if self.is_low:
+        if self.is_low or (self.usual_top < min(LOW_M, 0.65 * self.upright_top) and body.bottom > 0.5):
             return self._hangs_over(body, distance)
         # On the way out of the picture, the last shreds of someone are cut off by its edge.
         return self.body.at_edge and body.area_m2 < SHRED_M2 and not (body.top_cut or self._is_as_tall(body))

@@ -7,8 +7,9 @@ import numpy as np
 from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting, Voxels
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
-from agent.track.continuity import LIMB_M, LOW_M, LYING_M, Lately
+from agent.track.continuity import LIMB_M, LOW_M, LYING_M, SITTING_UP_M, Lately
 from agent.track.motion import BOX_ACCELERATION
+from agent.track.origins import Origin
 from agent.track.particles import Particles
 from agent.track.proof import Proof
 from agent.track.track import Track
@@ -18,7 +19,7 @@ SEATED_M = 1.35
 SINKING_M_PER_S = 0.7
 LYING_HEIGHTS_M = (0.15, 0.25)
 DOOR_REACH_M = 0.6
-BEYOND_M = 0.3  # last seen this far beyond a wall, someone was outside its door
+BEYOND_M = 0.3  # this far beyond a wall, someone is outside its door
 FAINT_M = 0.04
 SHARE_RADIUS_M = 0.35
 SHARE_AREA_M2 = 0.08
@@ -33,19 +34,19 @@ class DepthTrack(Track):
         t: float,
         rng: np.random.Generator,
         doors: list[Area],
-        left_behind: bool,
-        expected: bool,
+        origin: Origin,
     ) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         if body.camera is None:
             self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
-        self._proof = Proof(body, left_behind, expected)
+        self._proof = Proof(body, origin.left_behind, origin.expected)
+        self._rose_from = origin.rose_from and (origin.rose_from.key, body.top)
         self._usual_top = body.top  # over the last few seconds
         self._upright_top = USUAL_STATURE_M  # when last on the move
         self._sinking = 0.0  # m/s downwards, smoothed
-        self._speed_when_seen = 0.0
+        self._speed_when_seen = self._walked_s = 0.0
         self._behind_someone = False
 
     def predict(self, t: float, dt: float) -> None:
@@ -62,6 +63,11 @@ class DepthTrack(Track):
         )
         self._behind_someone = False
 
+    def has_risen_from(self, other: Track) -> bool:
+        key, first_top = self._rose_from or (None, 0.0)
+        grown = self.body.top > max(SITTING_UP_M, first_top + 0.15) and self.body.likeness > 0.5
+        return key == other.key and other.is_down and grown and not self.mobile
+
     def covers(self, body: Body) -> bool:
         return self._lately.has_part(body)
 
@@ -76,8 +82,11 @@ class DepthTrack(Track):
         )
         seen_t = self.seen_t
         flat = body.length > max(0.6, 1.2 * body.top)
-        seen_down = body.area_m2 > SHARE_AREA_M2 and body.top_cut and (flat or self._is_down(found, body))
-        if not body.top_cut or body.top > before or seen_down:
+        enough = body.area_m2 > SHARE_AREA_M2 * (
+            1 + self.body.at_edge
+        )  # at the edge, a leaver's legs are all that shows
+        seen_down = enough and body.top_cut and (flat or self._is_down(found, body))
+        if not body.top_cut or body.top > before or seen_down or self.contact is Contact.SUNK:
             particles.weigh_head(body.top, t - self.seen_t)
             self.height = particles.head
         self._sinking += min(1.0, dt / 0.2) * ((before - self.height) / (t - self.seen_t) - self._sinking)
@@ -90,7 +99,9 @@ class DepthTrack(Track):
         self.body, self.contact, self.seen_t, self._speed_when_seen = body, Contact.SEEN, t, speed
         if motion.speed > 2 * rates.STILL_M_PER_S and not flat:
             if body.upright and not body.top_cut and abs(self.height - self._usual_top) < 0.1:
-                self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
+                self._walked_s += dt
+                if self._walked_s < 2 or self.height > self._upright_top:  # shuffling on a bed shrinks nobody
+                    self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
             self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), t - seen_t)
         elif self._sinking > 0.2 and self.height < 0.85 * self._upright_top:
             self.facing = None  # people turn round to sit down
@@ -194,6 +205,9 @@ class DepthTrack(Track):
         if self.contact is not Contact.SEEN or not body.has_head or body.at_edge:
             return False
         place = np.array([self.motion.x, self.motion.y])
+        assert found.voxels
+        if found.voxels.area_m2[np.hypot(*(found.voxels.xy - place).T) < 0.5].sum() > SHARE_AREA_M2:
+            return False  # they are there, though in no shape that passes for a body
         clear = self._look(found, (body.top - 0.2, body.top - 0.4), place, 2.0)[CLEAR] > 0.85
         return bool(clear and self._look(found, LYING_HEIGHTS_M, place)[BEHIND_THING] > 0.6)
 
@@ -210,7 +224,7 @@ class DepthTrack(Track):
         going_down = going_down or self._has_dropped(found)
         stooped = self.height < min(0.7 * self._upright_top, self._usual_top - 0.15) and not self.body.at_edge
         low = self.contact is Contact.SUNK or going_down or stooped or self._lately.is_low
-        if not found.floor_known or not low or self._is_beyond_a_wall(found):
+        if not found.floor_known or not low or self._is_beyond_a_wall(found, (self.body.x, self.body.y)):
             return False
         here, head = (
             np.array([self.particles.x, self.particles.y]),
@@ -232,7 +246,9 @@ class DepthTrack(Track):
             return rates.EXIT_S
         if inside_any(self._doors, *self.place, DOOR_REACH_M) and not sights[BEHIND_PERSON]:
             return rates.EXIT_S
-        if self._is_beyond_a_wall(found):
+        if self._is_beyond_a_wall(found, (self.body.x, self.body.y)) or self._is_beyond_a_wall(
+            found, self.place
+        ):
             return rates.EXIT_S
         if not found.views:  # every colour camera at once has no box for them
             return 1.5 * rates.VANISHED_S
@@ -244,9 +260,9 @@ class DepthTrack(Track):
             rates.BEHIND_PERSON_S if sights[BEHIND_PERSON] + sights[AT_PERSON] > 0.3 else rates.BEHIND_THING_S
         )
 
-    def _is_beyond_a_wall(self, found: Detections) -> bool:
+    def _is_beyond_a_wall(self, found: Detections, place: tuple[float, float]) -> bool:
         view = found.view_of(self.body)
-        return view is not None and view.inside_m(self.body.x, self.body.y) < -BEYOND_M
+        return view is not None and view.inside_m(*place) < -BEYOND_M
 
     def _look(
         self, found: Detections, heights: tuple[float, float], place: np.ndarray, spread: float = 1.0

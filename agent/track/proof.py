@@ -17,6 +17,7 @@ RAISED_M = 0.35  # and reaches below this, as someone on a bed does not
 WALKING_M_PER_S = 0.45
 DOOR_SWING_M = 0.9
 EDGE_ON_M = 0.125  # the thickness of an open door, with the noise on it
+CLOSE_M = 3.0
 STANDING_M = 1.45
 M2_PER_M = 0.1  # the least surface that someone shows for their height; a shred of a curtain shows less
 SHRED_M2 = 0.12
@@ -36,7 +37,7 @@ class Proof:
 
     def time_constant_s(self, body: Body, mobile: bool, speed: float) -> float | None:
         """How fast this body makes the track a person; None if it does not."""
-        self._tallest = max(self._tallest, body.top * (body.likeness > 0.5))
+        self._tallest = max(self._tallest, body.top * (body.likeness > 0.5 and body.settled < NEW))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
@@ -61,7 +62,7 @@ class Proof:
         )
         standing_still = body.top > STANDING_M and speed < rates.STILL_M_PER_S and head_would_show
         headless = not body.has_head and (standing_still or _stands_on_legs(body, found))
-        self._headless_s = self._headless_s + dt if headless else 0.0
+        self._headless_s = 0.0 if body.has_head else max(self._headless_s + (dt if headless else -dt), 0.0)
         trotting = (
             body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
         )
@@ -91,21 +92,20 @@ class Proof:
         return body.has_head and body.top > TODDLER_M and not (beast or put_down)
 
     def _is_tall_and_alive(self, body: Body, mobile: bool) -> bool:
-        too_close_for_a_head = (
-            body.top_cut and body.at_edge and body.width > 0.1 and body.top < ABOVE_SHOULDERS_M
-        )
+        too_close_for_a_head = body.top_cut and body.at_edge and body.width > 0.1 and body.range_m < CLOSE_M
         alive = mobile or self._tallest - body.top > 0.4 or too_close_for_a_head
         return self._tallest > TALLER_THAN_PETS_M and alive and body.likeness > 0.5
 
     def _lies_like_a_person(self, body: Body) -> bool:
         on_the_floor = body.lying_size and body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
+        on_the_floor &= not (body.top_cut and body.width < 0.3)  # the foot of a door, from above
         sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3
         on_a_bed = RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in)
-        the_missing_one = self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.1
+        the_missing_one = self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.07
         return on_the_floor or on_a_bed or the_missing_one
 
 
 def _stands_on_legs(body: Body, found: Detections) -> bool:
     """A chair's bulk hovers over the bare floor, since its legs are too thin to show."""
-    seat = body.bottom > 0.33 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
+    seat = body.bottom > 0.3 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
     return seat and bool(found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15)

@@ -68,6 +68,10 @@ class Track(ABC):
         """Whether a spare body is this person, in place of the one that was `linked`, if any."""
         return False
 
+    def has_risen_from(self, other: "Track") -> bool:
+        """Whether this unproven track is the other's person, who has got up behind something."""
+        return False
+
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:
         """Whether the body's pixels are surely this person's alone."""
         return self.body.likeness > 0.5
