@@ -83,7 +83,10 @@ class Lately:
         return (just_lost and alike) or (self.has_part(body) and body.likeness > 0)
 
     def _is_a_passer_by(self, body: Body) -> bool:
-        """Nobody is on their feet a moment after lying. If a visitor took the track, a fall would be cleared."""
+        """Someone upright, by someone of whom little shows. A visitor who took the track would clear a fall."""
+        reach = 0.7 if self.body.area_m2 > SCRAP_M2 else IN_PLACE_M
+        if self._distance(body) < reach and not (self.body.at_edge or body.at_edge):
+            return False  # a visitor in mid-picture has a track already
         from_behind_something = self.contact is Contact.SUNK and not body.at_edge
         return self.height < LYING_M and body.top > (KNEELING_M if from_behind_something else SITTING_UP_M)
 
@@ -96,7 +99,10 @@ class Lately:
         too_tall = (self.contact is not Contact.SEEN or self.usual_top < LOW_M) and body.top > max(
             DOOR_M, self.upright_top + SAME_HEIGHT_M
         )
-        if was_there_before or too_tall:
+        far_scrap = (
+            self.contact is Contact.SUNK and distance > 0.9 and body.area_m2 < SCRAP_M2 and body.bottom > 0.45
+        )
+        if was_there_before or too_tall or (far_scrap and body.top < SITTING_UP_M):
             return True
         if self.is_low or (self.usual_top < min(LOW_M, 0.65 * self.upright_top) and body.bottom > 0.5):
             return self._hangs_over(body, distance)

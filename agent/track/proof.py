@@ -30,14 +30,14 @@ class Proof:
         self.on_four_legs = False
         self._left_behind = left_behind  # turned up beside someone, as a duvet or a bag does
         self._expected = expected  # turned up where someone has gone missing
-        self._tallest = body.top * (body.likeness > 0.5)
+        self._tallest = _sure_top(body)
         self._first_place = body.x, body.y
         self._like_a_door = self._had_head = False
         self._headless_s = 0.0
 
     def time_constant_s(self, body: Body, mobile: bool, speed: float) -> float | None:
         """How fast this body makes the track a person; None if it does not."""
-        self._tallest = max(self._tallest, body.top * (body.likeness > 0.5 and body.settled < NEW))
+        self._tallest = max(self._tallest, _sure_top(body))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
@@ -82,7 +82,7 @@ class Proof:
         return (
             body.top > TALLER_THAN_PETS_M
             and body.area_m2 < least_m2
-            and not (body.top_cut or body.edge_share)
+            and not (body.top_cut or (body.edge_share and body.range_m < CLOSE_M))
         )
 
     def _has_a_person_s_head(self, body: Body, low: bool, mobile: bool) -> bool:
@@ -109,3 +109,9 @@ def _stands_on_legs(body: Body, found: Detections) -> bool:
     """A chair's bulk hovers over the bare floor, since its legs are too thin to show."""
     seat = body.bottom > 0.3 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
     return seat and bool(found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15)
+
+
+def _sure_top(body: Body) -> float:
+    """The top of a body that could be a person on the move, and otherwise 0."""
+    door_edge = body.top_cut and body.top > ABOVE_SHOULDERS_M and body.area_m2 < M2_PER_M * body.top
+    return body.top if body.likeness > 0.5 and body.settled < NEW and not door_edge else 0.0
