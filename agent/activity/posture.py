@@ -13,6 +13,7 @@ STANDING_FROM_M, STANDING_UNTIL_M = 1.45, 1.36  # a tall person on a dining chai
 FLAT_FROM, FLAT_UNTIL = 1.9, 1.5  # length over thickness; sitting with the legs out gives 1.2
 LYING_FROM_M, LYING_UNTIL_M = 0.47, 0.56  # halfway between the top and the mean height; a deep crouch is 0.6
 FLOOR_LEVEL_M = 0.40  # the mean height of someone on the floor is under 0.35, and on a low sofa over 0.45
+PROPPED_LEVEL_M = 0.56  # but on their elbows, or seen from above, they can seem this high
 UP_FROM_M = 0.58  # the centre of mass in a low armchair; on all fours it is 0.5
 DWELL_S = 0.2  # a new posture must last this long
 WALKING_M_PER_S = 0.4
@@ -75,19 +76,23 @@ class PostureReader:
         not_risen = self.posture == "sitting" and self.on_floor and (top < 1.05 * scale or body.level < 0.5)
         if not_risen and not self.resting and found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.25:
             return "sitting", True
-        return "sitting", body.length > 0.7 * scale and self._near_floor(target, found)
+        legs_out = body.length > (0.6 if top < 0.9 * scale else 0.7) * scale  # and not a crouch
+        return "sitting", legs_out and self._near_floor(target, found)
 
     def _near_floor(self, target: Target, found: Detections) -> bool:
         """Height decides, unless the furniture plan shows bare floor or a very low bed under the body."""
         body, limit = target.body, FLOOR_LEVEL_M + 0.04 * self.on_floor
-        if body.level > limit + 0.1 or self.resting or (view := found.view_of(body)) is None:
+        if body.level > PROPPED_LEVEL_M or self.resting or (view := found.view_of(body)) is None:
             return False
         beneath = found.furniture_height(view.points.xyz[body.points[::4], :2])
-        if body.level > limit:
-            return (body.top < 0.7 or (body.top < 1.08 and body.length > 0.9)) and bool(
-                np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8
-            )
-        return body.bottom < 0.2 or bool(np.mean((beneath > 0.15) & (beneath < body.bottom + 0.1)) < 0.7)
+        on_furniture = float(np.mean((beneath > 0.15) & (beneath < body.bottom + 0.1)))
+        if body.level <= limit:
+            return body.bottom < 0.2 or on_furniture < 0.7
+        grounded = body.bottom < 0.3 and bool(np.mean(beneath > 0.15) < 0.2)
+        if body.level > limit + 0.1:
+            return grounded and body.top < 0.72 and body.length > 1.35  # longer than on all fours
+        low = body.top < 0.9 or (body.top < 1.08 and body.length > 0.9)
+        return low and (grounded or bool(np.mean((beneath >= 0) & (beneath < 0.12)) > 0.8))
 
     def _learn_stature(self, target: Target, dt: float) -> None:
         body = target.body

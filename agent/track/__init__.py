@@ -102,7 +102,7 @@ class Tracker:
                 continue
             for row, track in enumerate(self.tracks):
                 linked = found.bodies[links[row]] if row in links else None
-                risen = holder is not None and holder.has_risen_from(track)
+                risen = holder is not None and holder.has_risen_from(track, body)
                 taken = (
                     track.person is not None
                     and track is not holder

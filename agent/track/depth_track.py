@@ -7,7 +7,7 @@ import numpy as np
 from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting, Voxels
 from agent.places import Area, inside_any
 from agent.track import reliability as rates
-from agent.track.continuity import LIMB_M, LOW_M, LYING_M, SITTING_UP_M, Lately
+from agent.track.continuity import LIMB_M, LOW_M, LYING_M, Lately
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.origins import Origin
 from agent.track.particles import Particles
@@ -42,7 +42,7 @@ class DepthTrack(Track):
             self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
         self._proof = Proof(body, origin.left_behind, origin.expected)
-        self._rose_from = origin.rose_from and (origin.rose_from.key, body.top)
+        self._rose_from = origin.rose_from
         self._usual_top = body.top  # over the last few seconds
         self._upright_top = USUAL_STATURE_M  # when last on the move
         self._sinking = 0.0  # m/s downwards, smoothed
@@ -63,10 +63,8 @@ class DepthTrack(Track):
         )
         self._behind_someone = False
 
-    def has_risen_from(self, other: Track) -> bool:
-        key, first_top = self._rose_from or (None, 0.0)
-        grown = self.body.top > max(SITTING_UP_M, first_top + 0.15) and self.body.likeness > 0.5
-        return key == other.key and other.is_down and grown and not self.mobile
+    def has_risen_from(self, other: Track, body: Body) -> bool:
+        return self._rose_from == other.key and other.is_down and body.likeness > 0.5 and not self.mobile
 
     def covers(self, body: Body) -> bool:
         return self._lately.has_part(body)

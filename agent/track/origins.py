@@ -18,7 +18,9 @@ Mark = tuple[float, tuple[float, float]]  # a time and a place
 class Origin:
     left_behind: bool  # turned up where someone has just been, as a duvet or a bag does
     expected: bool  # turned up where someone has gone missing
-    rose_from: Track | None  # came up, alone and in mid-picture, where this person is down out of sight
+    rose_from: (
+        int | None
+    )  # came up, alone and in mid-picture, where the track of this key is down out of sight
 
 
 class Origins:
@@ -46,8 +48,8 @@ class Origins:
         lost = [*self._missing, *_missing(tracks)]
         expected = any(t - when < MISSING_S and math.dist(where, place) < MISSING_M for when, where in lost)
         alone = len(near) == 1 and near[0].is_down and math.dist(near[0].place, place) < LIMB_M
-        rose = alone and not body.at_edge and body.top < KNEELING_M and body.bottom > 0.4
-        return Origin(beside or (after and not expected), expected, near[0] if rose else None)
+        rose = alone and not body.at_edge and 0.85 < body.top < KNEELING_M and body.bottom > 0.6
+        return Origin(beside or (after and not expected), expected, near[0].key if rose else None)
 
 
 def _missing(tracks: list[Track]) -> list[Mark]:

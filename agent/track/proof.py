@@ -100,7 +100,7 @@ class Proof:
         on_the_floor = body.lying_size and body.level < LYING_LEVEL_M and body.top < 0.6 and body.length > 1.2
         on_the_floor &= not (body.top_cut and body.width < 0.3)  # the foot of a door, from above
         sunk_in = body.length > 1.1 and body.area_m2 > 0.12 and body.top - body.bottom < 0.3
-        on_a_bed = RAISED_M < body.bottom < 1 and (body.lying_size or sunk_in)
+        on_a_bed = RAISED_M < body.bottom < 1 and body.width < 0.6 and (body.lying_size or sunk_in)
         the_missing_one = self._expected and body.top < 0.9 and body.length > 0.8 and body.area_m2 > 0.07
         return on_the_floor or on_a_bed or the_missing_one
 

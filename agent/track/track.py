@@ -68,7 +68,7 @@ class Track(ABC):
         """Whether a spare body is this person, in place of the one that was `linked`, if any."""
         return False
 
-    def has_risen_from(self, other: "Track") -> bool:
+    def has_risen_from(self, other: "Track", body: Body) -> bool:
         """Whether this unproven track is the other's person, who has got up behind something."""
         return False
 
