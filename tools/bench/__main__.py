@@ -17,7 +17,8 @@ from agent.sources.folder import write_folder
 from agent.warm_up import compile_kernels
 from tools.bench import cpu, memory, scenes
 
-ROUNDS = 7
+ROUNDS = 11
+FULL_AFTER = 6  # times six people: more than the 32 who are remembered after leaving
 CAMERA_FPS = 15  # the daemon's default
 
 
@@ -59,7 +60,7 @@ def empty_room(sheet: Sheet, frames: list[Frame]) -> None:
 def scaling(sheet: Sheet) -> None:
     crowds = {people: cpu.measure(scenes.hall(people), 3) for people in (2, 5, 10, 20)}
     for people, timing in list(crowds.items())[1:]:
-        ratio = timing.seconds.mean() / crowds[2].seconds.mean()
+        ratio = timing.mean / crowds[2].mean
         sheet.row(
             f"{people} simulated people, {timing.most_people} counted", ratio, "times 2 people", people / 2
         )
@@ -75,12 +76,12 @@ def footprint(sheet: Sheet, recording: Path, folder: Path, hours: float) -> None
         sheet.row("start to the first message", daemon["status"], "s", 3)
         sheet.row("start to the first count", daemon["count"], "s", 3)
         sheet.row("the daemon's peak", daemon["peak"], "MB", 280)
-        # Twice over at the least, so that both runs load the code that knows someone who returns.
-        short, long = (memory.replay_peak(recording, times, folder) for times in (2, 20))
-        sheet.row("replay's peak", short, "MB")
-        sheet.row(
-            "more for a recording ten times as long", long - short, "MB", 2
-        )  # the allocator's own slack
+        once, short, long = (
+            memory.replay_peak(recording, times, folder) for times in (1, FULL_AFTER, 10 * FULL_AFTER)
+        )
+        sheet.row("replay's peak", once, "MB")
+        sheet.row(f"more for the recording {FULL_AFTER} times over", short - once, "MB")
+        sheet.row("more again for ten times that", long - short, "MB", 2)  # the allocator's own slack
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             sheet.row(
                 f"growth in {hours:g} simulated hours", pool.apply(memory.growth, (hours, port)), "MB", 5

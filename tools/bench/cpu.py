@@ -60,7 +60,10 @@ def measure(frames: list[Frame], rounds: int) -> Timing:
             most = max(most, count)
         ours.append(times)
         theirs.append(_yardstick_s(frames[:YARDSTICK_FRAMES]))
-    return Timing(np.median(ours[1:], axis=0), float(np.median(theirs[1:])), most)
+    # The machine's speed drifts, so each round is measured against the yardsticks just before and after it.
+    yardsticks_s = (np.array(theirs[:-1]) + theirs[1:]) / 2
+    usual_s = float(np.median(yardsticks_s))
+    return Timing(usual_s * np.median(np.array(ours[1:]) / yardsticks_s[:, None], axis=0), usual_s, most)
 
 
 def by_stage(frames: list[Frame], rounds: int) -> dict[str, np.ndarray]:
