@@ -11,6 +11,7 @@ from typing import Any
 import bottle
 from bottle import HTTPResponse, request, response
 from waitress.server import create_server
+from waitress.wasyncore import dispatcher
 
 from agent.config import WebSettings
 from agent.errors import InputError
@@ -60,7 +61,8 @@ def serve(settings: WebSettings, panel: Panel) -> Callable[[], None]:
     threading.Thread(target=server.run, name="web", daemon=True).start()
     host = f"[{settings.address}]" if ":" in settings.address else settings.address
     log.info("the page is at http://%s:%s/", host, settings.port)
-    return lambda: server.trigger.pull_trigger(server.close)  # type: ignore[union-attr]
+    # The server's own close() would shut the trigger too, perhaps while it is still being pulled.
+    return lambda: server.trigger.pull_trigger(lambda: dispatcher.close(server))  # type: ignore[union-attr, arg-type]
 
 
 def _add_guard(app: bottle.Bottle, guard: Guard, cookie: str) -> None:

@@ -1,8 +1,10 @@
 import os
 import shutil
+from contextlib import suppress
 
 import pytest
 from selenium import webdriver
+from selenium.common import StaleElementReferenceException
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.actions.pointer_input import PointerInput
@@ -43,8 +45,14 @@ class Browser:
         wait_for(lambda: text in self.text(selector), seconds)
 
     def click(self, selector):
-        wait_for(lambda: self.text(selector))
-        ActionChains(self.driver, 0).click(self.driver.find_element("css selector", selector)).perform()
+        def clicked():
+            with suppress(StaleElementReferenceException):  # a live list was drawn afresh
+                ActionChains(self.driver, 0).click(
+                    self.driver.find_element("css selector", selector)
+                ).perform()
+                return True
+
+        wait_for(lambda: self.text(selector) and clicked())
 
     def type(self, selector, text):
         field = self.driver.find_element("css selector", selector)
