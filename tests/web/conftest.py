@@ -44,8 +44,18 @@ class Browser:
     def wait_for(self, selector, text, seconds=60):
         wait_for(lambda: text in self.text(selector), seconds)
 
+    def reaches(self, selector):
+        """Whether a tap on the element's middle would land on it, as the page is scrolled now."""
+        script = """const element = document.querySelector(arguments[0]), box = element.getBoundingClientRect();
+            return element.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2))"""
+        return self.driver.execute_script(script, selector)
+
     def click(self, selector):
         def clicked():
+            script = (
+                "document.querySelector(arguments[0]).scrollIntoView({block: 'nearest', inline: 'nearest'})"
+            )
+            self.driver.execute_script(script, selector)
             with suppress(StaleElementReferenceException):  # a live list was drawn afresh
                 ActionChains(self.driver, 0).click(
                     self.driver.find_element("css selector", selector)

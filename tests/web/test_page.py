@@ -55,6 +55,10 @@ def test_a_replayed_fall_is_watched_explained_and_cleared(browser, lasting_fall)
                 lambda: browser.driver.execute_script("return document.getElementById('depth').naturalWidth")
             )
             assert browser.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+            for pixels in range(0, 400, 20):
+                scroll = "for (const part of [window, document.querySelector('main')]) part.scrollTo(0, arguments[0])"
+                browser.driver.execute_script(scroll, pixels)
+                assert all(map(browser.reaches, ("#clear-fall", "nav a:first-child", "nav a:last-child")))
             browser.click("nav a[href='#why']")
             browser.wait_for("#curve-of", "Person 1, alarm at")
             browser.wait_for("#tracks", "Person 1")
