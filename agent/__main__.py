@@ -1,17 +1,14 @@
 """Sets the process up to be lean, and runs the `roomsight` command in it."""
 
-import ctypes
 import os
 import sys
-from contextlib import suppress
 
-M_ARENA_MAX = -8  # from glibc's malloc.h
+from agent.heap import share_one_arena
 
 
 def launch() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool spins between frames
-    with suppress(AttributeError, OSError, TypeError):
-        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)  # so that what one thread frees serves the others
+    share_one_arena()
     # Where these happen to be installed, numba loads 25 MB of them that no kernel uses. The demo's broker needs two.
     for unused in ("scipy", "cffi", "yaml") if sys.argv[1:2] == ["run"] else ("scipy",):
         sys.modules.setdefault(unused, None)  # type: ignore[arg-type]

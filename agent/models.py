@@ -11,6 +11,7 @@ import numpy as np
 
 from agent.config import ModelSettings
 from agent.errors import InputError
+from agent.heap import release_free_pages
 from agent.shipped import shipped
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,6 @@ class Model:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
         options.enable_cpu_mem_arena = options.enable_mem_pattern = False
-        options.add_session_config_entry("session.disable_prepacking", "1")  # it keeps the weights twice
         options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         options.log_severity_level = 3
         providers = [name for name in PROVIDERS[provider] if name in onnxruntime.get_available_providers()]
@@ -70,6 +70,7 @@ def load_model(kind: str, settings: ModelSettings) -> Model:
             raise InputError(f"in [models], the folder {settings.folder} does not exist")
         path = own if (own := Path(settings.folder, path.name)).exists() else path
     model = Model(path, settings.provider)
+    release_free_pages()  # loading leaves twice the model's size behind
     if model.facts.get("kind") != kind:
         raise InputError(f"{path} holds a {model.facts.get('kind')} model, not a {kind} model")
     return model

@@ -55,7 +55,7 @@ class FaceFinder:
         hits, windows, boxes = [np.zeros((0, 5))], list[np.ndarray](), list[np.ndarray]()
 
         def run() -> None:
-            kept, scores = self._model(np.concatenate(windows))
+            kept, scores = self._model(np.concatenate(windows) if len(windows) > 1 else windows[0])
             hits.append(np.column_stack([np.concatenate(boxes)[kept], scores]))
             windows.clear()
             boxes.clear()

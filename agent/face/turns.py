@@ -13,8 +13,10 @@ SEARCHES_PER_S, BURST = 1.25, 2.0  # of all heads together
 SEARCH_S = 0.4  # between searches of one head
 IDLE_SEARCH_S = 1.5  # for someone who stands still and has shown no face lately
 KNOWN_LOOKS = 3  # after these, only the pan is news
-TURNED_AWAY = -0.3  # the cosine between someone's way and the way to the camera
+TURNED_AWAY, PROFILE = -0.3, 0.3  # see `_frontality`
+WALKING_M_PER_S = 0.5  # faster, people look where they are going
 STIRRED = 7.0  # grey levels, on average over a head: more than noise, and less than a turn of the head
+FREE_TRIES, BACK_OFF_S = 4, 4.0  # after so many searches in vain, each waits this much longer
 UNSTIRRED_S = 30.0  # between searches of a head in the background that has not changed
 
 
@@ -43,6 +45,7 @@ class Turns:
         ]
         if not due and self._allowance >= 1:
             due = [k for k in targets if k.key >= 0 and _is_due(k, watched[k.key], found, t)]
+            due = _worth_a_search(due, targets, watched, found, self._allowance >= BURST)
             spare = self._allowance >= BURST and not due
             heads = [k for k in targets if k.key < 0 and (spare or watched[k.key].evidence.looks)]
             due += [k for k in heads if _has_stirred(k, watched[k.key], found, t)]
@@ -55,6 +58,17 @@ class Turns:
         return None
 
 
+def _worth_a_search(
+    due: list[Target], targets: list[Target], watched: dict[int, Watched], found: Detections, plenty: bool
+) -> list[Target]:
+    """While searches are scarce, none goes to a profile, or to a known face if a new one is on its way."""
+    if plenty or not due:
+        return due
+    new = [k for k in targets if not watched[k.key].evidence.looks]
+    awaited = any(k.person and k.speed > WALKING_M_PER_S and _frontality(k, found) > PROFILE for k in new)
+    return [k for k in due if _frontality(k, found) > PROFILE and (k in new or not awaited)]
+
+
 def _rank(target: Target, watched: Watched) -> tuple[int, float]:
     """Newcomers come first. A head in the background that has never stirred comes last."""
     if target.key >= 0:
@@ -64,6 +78,8 @@ def _rank(target: Target, watched: Watched) -> tuple[int, float]:
 
 def _has_stirred(target: Target, watched: Watched, found: Detections, t: float) -> bool:
     """Most heads in the background are furniture, which never changes."""
+    if t - watched.searched_t < BACK_OFF_S * (watched.failures - FREE_TRIES):
+        return False  # what stirs and never shows a face is a screen or a flickering lamp
     if t - watched.glanced_t >= SEARCH_S and (head := head_in_picture(target, found)):
         picture, reach = found.picture_of(target.body), head.width / 2
         assert picture is not None
@@ -90,7 +106,13 @@ def _is_due(target: Target, watched: Watched, found: Detections, t: float) -> bo
     view = found.view_of(target.body)
     if target.contact is not Contact.SEEN:  # a face may yet show a still person that depth has lost
         return view is not None and target.person is not None and target.speed < 0.3
-    if view and target.speed > 0.5 and target.facing is not None:
-        x, y = view.pose.origin[:2] - (target.x, target.y)
-        return math.cos(target.facing - math.atan2(y, x)) > TURNED_AWAY
-    return True
+    return _frontality(target, found) > TURNED_AWAY
+
+
+def _frontality(target: Target, found: Detections) -> float:
+    """The cosine between a walker's way and the way to the camera. Anyone else may be looking at it."""
+    view = found.view_of(target.body)
+    if view is None or target.speed <= WALKING_M_PER_S or target.facing is None:
+        return 1.0
+    x, y, _ = view.pose.origin.tolist()
+    return math.cos(target.facing - math.atan2(y - target.y, x - target.x))

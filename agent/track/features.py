@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from agent.kernel import kernel
-
 MEMORY_S = 20.0  # of people being watched; Liu never forgets, and so could not follow a light switch
 AVAILABLE_S = 2.0
 MAX_COST = 6.0  # of an appearance feature: one bad look must not outvote everything else
@@ -22,10 +20,7 @@ class Feature:
         self._least = 0.5 * same  # someone who stands still makes any feature look perfect
         self._seconds = self._rival_seconds = 1.0
         self.available = 1.0
-
-    @property
-    def spread(self) -> float:
-        return max(math.sqrt(self._variance), 0.5 * self._least)
+        self.spread = 0.6 * same
 
     @property
     def quality(self) -> float:
@@ -43,13 +38,15 @@ class Feature:
         rate, off = dt / self._seconds, min(same - self.same, 5 * self.spread)
         self.same = max(self.same + rate * off, self._least)
         self._variance += rate * ((1 - rate) * off * off - self._variance)
+        self.spread = max(math.sqrt(self._variance), 0.5 * self._least)
         if not math.isnan(different):
             self._rival_seconds = min(self._rival_seconds + dt, MEMORY_S)
             self.different += dt / self._rival_seconds * (different - self.different)
 
     def cost(self, distances: np.ndarray) -> np.ndarray:
         """The negative logarithm of the affinity."""
-        return _costs(distances.ravel(), self.same, self.spread).reshape(distances.shape)
+        costs = [_cost(distance, self.same, self.spread) for distance in distances.ravel().tolist()]
+        return np.array(costs).reshape(distances.shape)
 
     def misfit(self, distance: float) -> float:
         """For judging who someone is: the cost, or the log odds of two people against one if that is more."""
@@ -60,16 +57,10 @@ class Feature:
         return min(max(_cost(distance, self.same, self.spread), odds), MAX_COST)
 
 
-@kernel
 def _cost(distance: float, usual: float, spread: float) -> float:
     """The affinity has heavy tails, and being better than usual is no surprise."""
     surprise = max(distance - usual, 0.0) / (1.5 * spread)
     return NO_EVIDENCE_COST if math.isnan(distance) else min(2 * math.log1p(surprise**2 / 4), MAX_COST)
-
-
-@kernel
-def _costs(distances: np.ndarray, usual: float, spread: float) -> np.ndarray:
-    return np.array([_cost(distance, usual, spread) for distance in distances])
 
 
 class FeaturePool:

@@ -14,7 +14,7 @@ PARTS_FROM_M = 0.8  # the upper body: legs swing, and furniture hides them
 BANDS, SIDES = 8, 3
 MIN_SAMPLES = 4  # in a part; with fewer it counts as hidden
 MIN_HALF_SAMPLES = 15
-HALF_WEIGHTS = np.array([1.0, 0.7])  # the trunk, then the legs
+HALF_WEIGHTS = np.array([1.0, 0.7], np.float32)  # the trunk, then the legs
 
 
 @dataclass(eq=False)
@@ -63,7 +63,7 @@ class Looks:
 
 @kernel
 def describe(samples: np.ndarray, top: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    color, texture = np.zeros((2, HUES * HUES * LIGHTS)), np.zeros((1, 8))
+    color, texture = np.zeros((2, HUES * HUES * LIGHTS), np.float32), np.zeros((1, 8), np.float32)
     sums, counts = np.zeros((BANDS * SIDES, 4)), np.zeros(BANDS * SIDES)
     for one in samples:
         share = one[HEIGHT] / top
@@ -93,7 +93,7 @@ def describe(samples: np.ndarray, top: float) -> tuple[np.ndarray, np.ndarray, n
         for at in range(4):
             sums[part, at] = sums[part, at] / counts[part] if counts[part] >= MIN_SAMPLES else np.nan
         sums[part, 3] = np.sqrt(abs(sums[part, 3] - sums[part, 0] ** 2))
-    return color, texture, sums
+    return color, texture, sums.astype(np.float32)
 
 
 @kernel

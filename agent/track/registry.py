@@ -98,15 +98,12 @@ class Registry:
     def _look_at(self, track: Track, tracks: list[Track], found: Detections, looks: Looks, t: float) -> None:
         record, body = self._records[track.key], track.body
         dt, record.looked_t = min(t - record.looked_t, REFRESH_S), t
+        stooping = body.top < track.identity.stature - STOOPING_M and not body.top_cut
+        if stooping and track.identity.looks >= FIRST_LOOKS:
+            return
         heading, look = direction(track, found), looks.of(body)
         measurable = found.floor_known and found.view_of(body) and body.upright and not body.top_cut
         sighting = Sighting(look, heading, body.top if measurable and heading is not None else math.nan)
-        if (
-            body.top < track.identity.stature - STOOPING_M
-            and not body.top_cut
-            and track.identity.looks >= FIRST_LOOKS
-        ):
-            return
         others = [other for other in tracks if other is not track and other.person]
         if track.person and self._is_in_doubt(track, sighting, others, t):
             return  # a model must not learn someone else

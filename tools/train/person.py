@@ -79,9 +79,8 @@ def train(rows: np.ndarray, people: np.ndarray, out: Path) -> DistanceSvm:
     weights = whiten @ svm.coef_[0]
     model = DistanceSvm(prototypes, weights, float(svm.intercept_[0] - mean @ weights))
     graph = Graph(rows.shape[1])
-    cross = graph(
-        "Gemm", "input", graph.packed(prototypes.T, np.float16), (prototypes**2).sum(axis=1), alpha=-2.0
-    )
+    # The factor is in the weights, since with an `alpha` onnxruntime leaves its fast path for a single row.
+    cross = graph("Gemm", "input", graph.packed(-2 * prototypes.T, np.float16), (prototypes**2).sum(axis=1))
     squares = graph("Add", cross, graph("ReduceSumSquare", "input", axes=[1]))
     margins = graph(
         "Add", graph("MatMul", graph("Sqrt", graph("Relu", squares)), weights), np.array(model.offset)
