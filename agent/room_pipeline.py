@@ -36,19 +36,17 @@ class RoomPipeline(Pipeline):
         return self._start_t + self._t + 1e-3
 
     def before_the_first_frame(self) -> RoomState:
-        return self.brought_up_to_date(
-            RoomState(0, 0.0, (), (), False, None, cameras={"": "starting"}, blind=True)
-        )
+        return self.brought_up_to_date(RoomState(0, 0.0, (), (), False, None).blinded("starting"))
 
     def brought_up_to_date(self, state: RoomState) -> RoomState:
         """With what commands have changed since its frame."""
-        ledger, zones = self.ledger(), self._activity.zones.states(self._t)
+        zones = self._activity.zones
         return replace(
             state,
-            fall=bool(ledger.alarms),
-            zones=zones,
-            lines=ledger.line_totals,
-            check_zones=ledger.check_zones,
+            fall=bool(self._activity.alarms.raised),
+            zones=zones.states(self._t),
+            lines=dict(zones.totals),
+            check_zones=self._check_zones,
         )
 
     def scenes(self) -> dict[str, SceneMemory]:

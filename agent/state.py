@@ -1,6 +1,6 @@
 """What the pipeline says about the room after each frame."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from agent.body import Box
@@ -117,6 +117,9 @@ class RoomState:
     @property
     def count(self) -> int:
         return len(self.people)
+
+    def blinded(self, condition: str) -> "RoomState":
+        return replace(self, cameras={"": condition}, blind=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The record of this frame, ready for JSON."""

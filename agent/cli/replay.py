@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
@@ -17,7 +16,6 @@ from agent.cli.summary import Summary
 from agent.config import Config
 from agent.frame import Frame
 from agent.publish.connection import TIMEOUT_S, probe
-from agent.publish.health import Vitals
 from agent.publish.mot import mot_lines
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
@@ -80,7 +78,8 @@ def run(options: argparse.Namespace) -> None:
     )
     recordings = {"": recording} | {name: open_recording(path) for name, path in options.camera}
     remaining = together(recordings)
-    moments = chain([next(remaining)], remaining)  # a bad recording fails here, before any file is replaced
+    # A bad recording fails here, before any file is replaced. Unlike a list, the iterator lets go of its frame.
+    moments = chain(iter([next(remaining)]), remaining)
     pipeline, summary = RoomPipeline(config), Summary()
     with ExitStack() as stack:
         station = stack.enter_context(closing(Station(config, pipeline, _publisher(options, config, stack))))
@@ -111,16 +110,9 @@ def run(options: argparse.Namespace) -> None:
                 _text_output(options.report, file).write(report.html(Path(name).name, config))
         print(summary.text(name), file=sys.stderr)
         if options.web and sys.stdin and sys.stdin.isatty():
-            _linger(station, state)
-
-
-def _linger(station: Station, last: RoomState) -> None:
-    print("The page shows the last frame until you press Ctrl-C.", file=sys.stderr)
-    with suppress(KeyboardInterrupt):
-        while True:
-            last = replace(last, events=tuple(station.obey()))
-            station.tell(station.pipeline.brought_up_to_date(last), Vitals(problem="the recording has ended"))
-            time.sleep(0.2)
+            print("The page shows the last frame until you press Ctrl-C.", file=sys.stderr)
+            with suppress(KeyboardInterrupt):
+                station.linger("the recording has ended")
 
 
 def _publisher(options: argparse.Namespace, config: Config, stack: ExitStack) -> MqttPublisher | None:

@@ -15,6 +15,7 @@ from agent.publish.mqtt import MqttPublisher
 from agent.publish.outbox import Outbox
 from agent.room_pipeline import RoomPipeline
 from agent.service.feed import Feed, open_source
+from agent.service.keeper import Keeper
 from agent.service.load import Load
 from agent.service.notify import notify
 from agent.service.station import Station
@@ -26,19 +27,14 @@ log = logging.getLogger(__name__)
 IDLE_S = 0.25
 STALLED_S = 3.0  # without a frame for this long, the camera is reported as offline
 PING_S = 1.0
-TOTALS_S = 60.0  # at most one write of the lines' totals in this time, for the SD card's sake
-ROOM_SAVES_S = (
-    5.0,
-    130.0,
-    3600.0,
-)  # from learning the room to its first save, to its second, and between later ones
 
 
 class Daemon:
     def __init__(self, filed: Config, folder: Path) -> None:
         self._store = Store(folder)
-        self._saved, config = self._store.ledger(), self._store.with_drawn_places(filed)
-        self._pipeline = RoomPipeline(config, self._store.scenes(), self._saved)
+        ledger, config = self._store.ledger(), self._store.with_drawn_places(filed)
+        self._pipeline = RoomPipeline(config, self._store.scenes(), ledger)
+        self._keeper = Keeper(self._store, ledger, self._pipeline, time.monotonic())
         self._wake = threading.Event()
         self._feeds = [
             Feed(name, open_source(settings), self._wake, config.needs_depth(settings))
@@ -46,7 +42,7 @@ class Daemon:
         ]
         self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"))
         self._station = Station(config, self._pipeline, self._publisher)
-        self._station.paused, self._publisher.on_command = self._saved.paused, self._station.orders.put_nowait
+        self._station.paused = ledger.paused
         self._problem: str | None = None
         try:
             self._station.open_page(partial(self._store.save_places, filed))
@@ -56,9 +52,8 @@ class Daemon:
         self._load = Load(time.monotonic())
         self._busy = threading.Lock()
         self._state = self._pipeline.before_the_first_frame()
-        self._frame_t = self._ping_t = self._ledger_t = self._room_t = self._start_t = time.monotonic()
+        self._frame_t = self._ping_t = self._start_t = time.monotonic()
         self._beats = [0] * len(self._feeds)
-        self._room_saves = 0
 
     def run(self) -> None:
         self._publisher.start()
@@ -79,13 +74,14 @@ class Daemon:
         idle = self._busy.acquire(timeout=0.4)
         self._publisher.close(0.8)
         if idle:
-            self._save(time.monotonic(), final=True)
+            self._keeper.keep_ledger(self._station.ledger(), time.monotonic(), final=True)
+            self._keeper.keep_room(time.monotonic(), final=True)
 
     def _turn(self, now: float) -> None:
         events = self._station.obey()
         if self._station.relearned:
-            self._station.relearned, self._room_t, self._room_saves = False, now, 0
-            self._store.save_scenes({})  # or a restart would bring the old room back
+            self._station.relearned = False
+            self._keeper.forget_room(now)
         frames = () if self._station.paused else self._frames(now)
         state = replace(self._state, t=now - self._start_t, events=())
         if frames:
@@ -94,11 +90,14 @@ class Daemon:
             self._load.add(self._frame_t - now, self._frame_t)
             self._pipeline.shed(self._load.shed)
         elif self._station.paused or now - self._frame_t > STALLED_S:
-            state = replace(state, cameras={"": "paused" if self._station.paused else "offline"}, blind=True)
+            state = state.blinded("paused" if self._station.paused else "offline")
         self._state = state = self._pipeline.brought_up_to_date(
             replace(state, events=(*events, *state.events))
         )
-        self._save(now)  # first, so that an alarm that has been announced is one that a restart remembers
+        # First, so that an alarm that has been announced is one that a restart remembers.
+        self._keeper.keep_ledger(self._station.ledger(), now)
+        if not state.blind:
+            self._keeper.keep_room(now)
         vitals = Vitals(
             latency_s=time.monotonic() - frames[0].t if frames else None,
             dropped=sum(feed.dropped for feed in self._feeds),
@@ -108,11 +107,14 @@ class Daemon:
             shed=self._load.shed,
         )
         self._station.tell(state, vitals)
+        self._feed_the_watchdog(now)
+
+    def _feed_the_watchdog(self, now: float) -> None:
+        """Only work does: this loop's turn, and a sign of life from every camera's thread."""
         beats = [feed.beats for feed in self._feeds]
-        # Only work feeds the watchdog: this loop's turn, and a sign of life from every camera's thread.
         if now - self._ping_t >= PING_S and all(map(int.__ne__, beats, self._beats)):
             self._ping_t, self._beats = now, beats
-            notify(f"WATCHDOG=1\nSTATUS=camera {state.camera}")
+            notify(f"WATCHDOG=1\nSTATUS=camera {self._state.camera}")
 
     def _frames(self, now: float) -> tuple[Frame, ...]:
         """The first camera that is running sets the pace."""
@@ -125,21 +127,3 @@ class Daemon:
             return ()
         frames = [frame for feed in running if (frame := feed.take())]
         return tuple(replace(frame, t=max(frames[0].t, self._pipeline.earliest_t)) for frame in frames)
-
-    def _save(self, now: float, final: bool = False) -> None:
-        ledger, saved = replace(self._pipeline.ledger(), paused=self._station.paused), self._saved
-        urgent = (len(ledger.alarms), ledger.check_zones, ledger.paused) != (
-            len(saved.alarms),
-            saved.check_zones,
-            saved.paused,
-        )
-        counted = ledger.line_totals != saved.line_totals or "ledger.json" in self._store.failing
-        if ledger.check_zones and not saved.check_zones:
-            self._room_t, self._room_saves = now, 0
-        if urgent or (counted and (final or now - self._ledger_t > TOTALS_S)):
-            self._store.save_ledger(ledger)
-            self._saved, self._ledger_t = ledger, now
-        due = final or now - self._room_t > ROOM_SAVES_S[min(self._room_saves, len(ROOM_SAVES_S) - 1)]
-        if due and (final or not self._state.blind) and (scenes := self._pipeline.scenes()):
-            self._store.save_scenes(scenes)
-            self._room_t, self._room_saves = now, self._room_saves + 1

@@ -2,11 +2,14 @@
 
 import logging
 import queue
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
 from agent.config import Config
 from agent.frame import Frame
+from agent.heap import release_free_pages
+from agent.memory import Ledger
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.room_pipeline import RoomPipeline
@@ -16,6 +19,8 @@ from agent.web.panel import Panel
 log = logging.getLogger(__name__)
 
 MAX_ORDERS = 32
+IDLE_S = 0.2
+RELEASE_S = 2.0  # pictures land in ever other gaps of the heap, each of which would stay resident
 
 
 class Station:
@@ -27,6 +32,10 @@ class Station:
         self._config, self._publisher = config, publisher
         self._panel: Panel | None = None
         self._close_page: Callable[[], None] = lambda: None
+        self._state = pipeline.before_the_first_frame()
+        self._released_t = 0.0
+        if publisher:
+            publisher.on_command = self.orders.put_nowait
 
     def open_page(self, keep: Callable[[Config], None] | None = None) -> None:
         """If the settings give it a port. `keep` stores drawn places; without it they last for this run."""
@@ -40,11 +49,23 @@ class Station:
         self._close_page()
 
     def step(self, *frames: Frame) -> RoomState:
-        """A whole turn, for a host that has nothing to do between its parts."""
+        """A whole turn, for a host that has nothing to do between its parts. It waits while the room is paused."""
         events = self.obey()
+        while self.paused:
+            events = self._idle(events, Vitals(paused=True))
         state = self.pipeline.step(*frames)
-        self.tell(state := replace(state, events=(*events, *state.events)) if events else state, Vitals())
-        return state
+        self._state = replace(state, events=(*events, *state.events)) if events else state
+        self.tell(self._state, Vitals())
+        return self._state
+
+    def linger(self, problem: str) -> None:
+        """Shows the last frame and obeys commands, for ever."""
+        events: list[Event] = []
+        while True:
+            events = self._idle(events, Vitals(problem=problem, paused=self.paused))
+
+    def ledger(self) -> Ledger:
+        return replace(self.pipeline.ledger(), paused=self.paused)
 
     def obey(self) -> list[Event]:
         events = []
@@ -71,3 +92,13 @@ class Station:
             self._publisher.publish(state, vitals)
         if self._panel:
             self._panel.show(state, vitals, self.pipeline)
+        if state.t - self._released_t >= RELEASE_S:
+            self._released_t = state.t
+            release_free_pages()
+
+    def _idle(self, events: list[Event], vitals: Vitals) -> list[Event]:
+        """A turn without a frame. Tells of these events, and returns those of the next commands."""
+        state = self.pipeline.brought_up_to_date(replace(self._state, events=tuple(events)))
+        self.tell(state.blinded("paused") if self.paused else state, vitals)
+        time.sleep(IDLE_S)
+        return self.obey()

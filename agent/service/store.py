@@ -24,6 +24,7 @@ from agent.state import Person
 
 log = logging.getLogger(__name__)
 
+LEDGER = "ledger.json"
 LEDGER_VERSION = ROOM_VERSION = PLACES_VERSION = 1
 DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error)
 Stored = TypeVar("Stored")
@@ -43,7 +44,7 @@ class Store:
         self.failing: set[str] = set()  # the files whose last write failed
 
     def ledger(self) -> Ledger:
-        return self._read("ledger.json", _parse_ledger) or Ledger()
+        return self._read(LEDGER, _parse_ledger) or Ledger()
 
     def scenes(self) -> dict[str, SceneMemory]:
         return self._read("room.npz", _parse_scenes) or {}
@@ -65,7 +66,7 @@ class Store:
             "check_zones": ledger.check_zones,
             "paused": ledger.paused,
         }
-        self._write("ledger.json", json.dumps(content).encode())
+        self._write(LEDGER, json.dumps(content).encode())
 
     def save_scenes(self, scenes: dict[str, SceneMemory]) -> None:
         arrays = {"version": np.array(ROOM_VERSION), "cameras": np.array(list(scenes), str)}

@@ -11,6 +11,10 @@ FRESH_S = 0.3  # a camera whose nearest frame is farther off has dropped out
 def together(recordings: Mapping[str, Iterable[Frame]]) -> Iterator[tuple[Frame, ...]]:
     """The first camera that is running sets the pace. All recordings are taken to start together."""
     streams = {name: iter(frames) for name, frames in recordings.items()}
+    if len(streams) == 1:  # reading ahead would only hold a frame back
+        ((name, stream),) = streams.items()
+        yield from ((replace(frame, camera=name),) for frame in stream)
+        return
     coming = {name: frame for name, stream in streams.items() if (frame := next(stream, None))}
     latest: dict[str, Frame] = {}
     while coming:

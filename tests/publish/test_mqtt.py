@@ -1,12 +1,21 @@
+import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import datetime
 
 import pytest
 
 from agent.cli import main
+from agent.config import Config, MqttSettings
 from agent.names import topic_name
+from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import Topics
+from agent.room_pipeline import RoomPipeline
+from agent.service.station import Station
+from agent.sim import scenarios
+from agent.sim.world import Film
 from agent.state import Person, RoomState
 from tests.broker import wait_for
 
@@ -56,3 +65,27 @@ def test_people_is_rate_limited_and_silent_while_nothing_changes():
 )
 def test_a_name_is_one_topic_level(name, topic):
     assert topic_name(name) == topic
+
+
+def test_a_replay_obeys_the_hub_s_buttons(broker):
+    hub, config = broker.subscribe(), Config(mqtt=MqttSettings(url=broker.url))
+    frames = list(Film(scenarios.fall(0), 4, (212, 120), color=False))
+
+    def send(command):
+        hub.client.publish("roomsight/room/command", json.dumps({"command": command}), qos=1)
+
+    with closing(MqttPublisher(config)) as publisher, ThreadPoolExecutor() as player:
+        publisher.start(5)
+        station = Station(config, RoomPipeline(config), publisher)
+        assert [station.step(frame) for frame in frames[:-1]][-1].fall
+        send("pause")
+        wait_for(station.orders.qsize)
+        last = player.submit(station.step, frames[-1])
+        try:
+            wait_for(lambda: hub.latest("roomsight/room/paused") == "ON")
+            send("clear_fall")
+            wait_for(lambda: hub.latest("roomsight/room/fall") == "OFF")
+            assert (last.done(), hub.latest("roomsight/room/camera")) == (False, "offline")
+        finally:
+            send("resume")
+        assert (last.result(30).frame, last.result().camera) == (len(frames) - 1, "ok")

@@ -1,0 +1,42 @@
+"""Decides when the daemon's state goes to disk: an alarm at once, and the rest seldom, for the SD card's sake."""
+
+from agent.memory import Ledger
+from agent.room_pipeline import RoomPipeline
+from agent.service.store import LEDGER, Store
+
+TOTALS_S = 60.0  # at most one write of the lines' totals in this time
+ROOM_SAVES_S = (
+    5.0,
+    130.0,
+    3600.0,
+)  # from learning the room to its first save, to its second, and to each later one
+
+
+class Keeper:
+    def __init__(self, store: Store, saved: Ledger, pipeline: RoomPipeline, now: float) -> None:
+        self._store, self._saved, self._pipeline = store, saved, pipeline
+        self._ledger_t = self._room_t = now
+        self._room_saves = 0
+
+    def keep_ledger(self, ledger: Ledger, now: float, final: bool = False) -> None:
+        saved = self._saved
+        if ledger.check_zones and not saved.check_zones:  # after a knock the room is new
+            self._room_t, self._room_saves = now, 0
+        behind = ledger.line_totals != saved.line_totals or LEDGER in self._store.failing
+        if _urgent(ledger) != _urgent(saved) or (behind and (final or now - self._ledger_t > TOTALS_S)):
+            self._store.save_ledger(ledger)
+            self._saved, self._ledger_t = ledger, now
+
+    def keep_room(self, now: float, final: bool = False) -> None:
+        wait_s = ROOM_SAVES_S[min(self._room_saves, len(ROOM_SAVES_S) - 1)]
+        if (final or now - self._room_t > wait_s) and (scenes := self._pipeline.scenes()):
+            self._store.save_scenes(scenes)
+            self._room_t, self._room_saves = now, self._room_saves + 1
+
+    def forget_room(self, now: float) -> None:
+        self._store.save_scenes({})  # or a restart would bring the old room back
+        self._room_t, self._room_saves = now, 0
+
+
+def _urgent(ledger: Ledger) -> tuple[int, bool, bool]:
+    return len(ledger.alarms), ledger.check_zones, ledger.paused
