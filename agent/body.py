@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from agent.frame import Frame
-from agent.view import BoxView, View
+from agent.view import BoxView, View, plan_cell
 
 Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 USUAL_STATURE_M = 1.7
@@ -43,6 +43,7 @@ class Body:
     settled: float = 0.0  # the share of it that has stood there a while, on nobody
     range_m: float = 0.0  # from the camera to its top
     is_slab: bool = False  # shaped like a door or a curtain
+    curtain_place: bool = False  # along or in a wall, or where a curtain or a fan has been moving
     has_head: bool = False  # a head's shape, on shoulders
     camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do
     pixels: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # in that camera's view
@@ -51,6 +52,11 @@ class Body:
     def lying_size(self) -> bool:
         """Longer and larger than a big dog lying down."""
         return self.length > 1.05 and self.area_m2 > 0.22 and self.top < 1.15
+
+    @property
+    def is_thin(self) -> bool:
+        """As the fold of a curtain is, and nobody who sits or gets up."""
+        return self.width < 0.3
 
     @property
     def at_edge(self) -> bool:
@@ -101,6 +107,12 @@ class Detections:
         return reduce(
             np.minimum,
             [view.sight(xyz) for view in self.views] + [view.sight(xyz) for view in self.box_views],
+        )
+
+    def furniture_at(self, x: float, y: float) -> float:
+        """The height of the surface there; -1 if no camera sees it."""
+        return max(
+            (view.furniture.item(plan_cell(x, y, view.pose.origin)) for view in self.views), default=-1.0
         )
 
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:

@@ -16,7 +16,8 @@ from agent.models import load_model
 from agent.state import Event, RoomState
 from agent.track import Tracker
 
-QUIET_S = 0.24  # between full looks at a room that is empty and unchanged
+# A room that is empty and unchanged gets a full look this often: after a fifth of the time that it has been empty.
+QUIET_S, QUIET_SHARE = (0.24, 2.0), 0.2
 MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
 
 
@@ -35,23 +36,24 @@ class Pipeline:
         self._targets: list[Target] = []
         self._check_zones = False
         self._frames = 0
-        self._start_t = self._t = self._worked_t = 0.0
+        self._start_t = self._t = self._worked_t = self._occupied_t = 0.0
         self._state: RoomState | None = None
         self._shed: tuple[str, ...] = ()
 
     def step(self, frame: Frame, *others: Frame) -> RoomState:
         """`others` are the same moment from the room's other cameras."""
         t, frames, last = self._advance(frame), (frame, *others), self._state
-        if (
-            last
-            and not self._targets
-            and t - self._worked_t < QUIET_S
-            and self._cameras.are_unchanged(frames)
-        ):
+        if last and self._may_rest(t) and self._cameras.are_unchanged(frames):
             return replace(last, frame=self._frames - 1, t=t, events=())
         dt, self._worked_t = min(t - self._worked_t, MAX_STEP_S), t
         self._state = self._work(frames, t, dt)
         return self._state
+
+    def _may_rest(self, t: float) -> bool:
+        if self._targets:
+            self._occupied_t = t
+        quiet_s = min(max(QUIET_SHARE * (t - self._occupied_t), QUIET_S[0]), QUIET_S[1])
+        return not self._targets and t - self._worked_t < quiet_s
 
     def _work(self, frames: tuple[Frame, ...], t: float, dt: float) -> RoomState:
         alarms = []

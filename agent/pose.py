@@ -54,6 +54,10 @@ class Pose:
         """The room point of each pixel of a depth picture in metres."""
         return _back_project(depth, self.rotation, self.origin, lens.pinhole)
 
+    def tilt_from_deg(self, other: "Pose") -> float:
+        """The angle between their floors."""
+        return math.degrees(math.acos(min(1.0, float(self.up @ other.up))))
+
     def to_dict(self) -> dict[str, float]:
         """`heading_deg` is the way that it looks, anticlockwise from the x axis."""
         x, y, _ = self.origin.tolist()
@@ -108,7 +112,7 @@ def _back_project(
     depth: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole
 ) -> np.ndarray:
     fx, fy, cx, cy = pinhole
-    xyz = np.empty((depth.shape[0], depth.shape[1], 3))
+    xyz = np.empty((depth.shape[0], depth.shape[1], 3), np.float32)
     for row in range(depth.shape[0]):
         for column in range(depth.shape[1]):
             x, y = (column - cx) / fx, (row - cy) / fy

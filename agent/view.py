@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from agent.frame import Frame, Intrinsics
+from agent.frame import Calibration, Frame, Intrinsics
 from agent.kernel import kernel
 from agent.pose import Pose
 
@@ -15,6 +15,11 @@ AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = r
 SIGHTS = 7
 FRESH, STANDING, WORN = 1, 2, 3  # kinds of foreground: new; there for a while, on nobody; on a person
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
+FAINT_M = 0.04  # the least by which someone under a blanket stands out from the empty bed
+BARE_M, SEAT_M = (
+    0.12,
+    0.25,
+)  # on the furniture plan: under the one is floor, and over the other a seat or a bed
 PLAN_CELL_M = 0.1
 PLAN_CELLS = 200
 
@@ -59,9 +64,8 @@ class View:
     foreground: np.ndarray
     points: Points
     room: np.ndarray  # the depth of the empty room
-    furniture: (
-        np.ndarray
-    )  # the height of the room's low surfaces (-1: unseen), on a plan centred on the camera
+    furniture: np.ndarray  # the height of low surfaces (-1: unseen), on a plan centred on the camera
+    restless: np.ndarray  # on the same plan: where things have been moving with nobody there
     walls: tuple[Wall, ...]
     max_range_m: float
 
@@ -80,9 +84,9 @@ class View:
 
     def color_pixels(self, xyz: np.ndarray) -> np.ndarray:
         """Column, row and depth of room points in the colour picture."""
-        return self._color_pose.project(xyz, self.color_lens)
+        return _color_pose(self.pose, self.frame.calibration).project(xyz, self.color_lens)
 
-    @cached_property
+    @property
     def color_lens(self) -> Intrinsics:
         """Registered colour may have a size of its own."""
         calibration, color = self.frame.calibration, self.frame.color
@@ -95,15 +99,11 @@ class View:
             else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
         )
 
-    @cached_property
-    def _color_pose(self) -> Pose:
-        calibration = self.frame.calibration
-        rotation = self.pose.rotation @ np.array(calibration.rotation).reshape(3, 3).T
-        return Pose(rotation, self.pose.origin - rotation @ calibration.translation)
-
     def furniture_height(self, xy: np.ndarray) -> np.ndarray:
-        cells = plan_cells(xy, self.pose.origin)
-        return self.furniture[cells[:, 1], cells[:, 0]]
+        return _read_plan(self.furniture, np.ascontiguousarray(xy), self.pose.origin)
+
+    def is_restless(self, x: float, y: float) -> bool:
+        return bool(self.restless[plan_cell(x, y, self.pose.origin)])
 
     def inside_m(self, x: float, y: float) -> float:
         """The distance to the nearest of the room's own walls; negative beyond it."""
@@ -154,9 +154,26 @@ class BoxView:
         return seen[:, :2] / np.maximum(seen[:, 2:], 0.01), seen[:, 2] > 0.2
 
 
-def plan_cells(xy: np.ndarray, camera: np.ndarray) -> np.ndarray:
-    cells = ((xy - camera[:2]) / PLAN_CELL_M + PLAN_CELLS / 2).astype(np.intp)
-    return np.minimum(np.maximum(cells, 0), PLAN_CELLS - 1)
+@lru_cache(maxsize=8)
+def _color_pose(pose: Pose, calibration: Calibration) -> Pose:
+    rotation = pose.rotation @ np.array(calibration.rotation).reshape(3, 3).T
+    return Pose(rotation, pose.origin - rotation @ calibration.translation)
+
+
+@kernel
+def plan_cell(x: float, y: float, camera: np.ndarray) -> tuple[int, int]:
+    """The row and the column. A margin lets neighbours be read without bounds checks."""
+    row = int((y - camera[1]) / PLAN_CELL_M + PLAN_CELLS / 2)
+    column = int((x - camera[0]) / PLAN_CELL_M + PLAN_CELLS / 2)
+    return min(max(row, 2), PLAN_CELLS - 3), min(max(column, 2), PLAN_CELLS - 3)
+
+
+@kernel
+def _read_plan(plan: np.ndarray, xy: np.ndarray, camera: np.ndarray) -> np.ndarray:
+    values = np.empty(len(xy))
+    for at in range(len(xy)):
+        values[at] = plan[plan_cell(xy[at, 0], xy[at, 1], camera)]
+    return values
 
 
 @kernel

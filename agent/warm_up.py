@@ -13,7 +13,6 @@ from agent.scene.grid import DepthGrid
 from agent.scene.restless import keep_mask
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
-from agent.track.features import Feature
 from agent.view import PLAN_CELLS
 
 
@@ -22,13 +21,12 @@ def compile_kernels() -> None:
     pipeline = Pipeline()
     for frame in Film(demo(0), fps=3, size=(212, 120)):
         pipeline.step(frame)
-    DepthGrid(frame.calibration.depth).differs(frame)
+    grid = DepthGrid(frame.calibration.depth)
+    grid.differs(frame, grid.reduce(frame))
     grey = np.zeros((descriptor.SIDE, descriptor.SIDE), np.uint8)
     descriptor.describe(grey)
     classifier.describe(grey)
     cascade.normalised_windows(grey, 20, 20, 1.0)
-    Feature(1.0, 2.0).cost(np.ones(1))
-    Feature(1.0, 2.0).misfit(1.0)
     keep_mask(
         np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32),
         np.zeros((0, 3), np.float32),

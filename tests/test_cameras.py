@@ -39,7 +39,6 @@ def test_two_depth_cameras_beat_either_alone_and_one_may_drop_out():
         figures(score(states_of(config, **cameras), truth))["mota"]
         for cameras in ({"main": first, "second": second}, {"main": first}, {"second": second})
     )
-    print(both, alone)
     assert both > max(alone)
     states = states_of(config, main=first[:360], second=second)
     assert [states[at][2].camera for at in (300, -1)] == ["ok", "degraded"]

@@ -24,7 +24,7 @@ def test_projection_undoes_back_projection():
         pose = Pose.from_angles(2, *rng.uniform(0, 90, 2)).placed(*rng.uniform(-90, 90, 3))
         depth = rng.uniform(0.5, 6, (16, 20))
         assert pose.project(pose.back_project(depth, lens), lens)[3, 11] == pytest.approx(
-            (11, 3, depth[3, 11])
+            (11, 3, depth[3, 11]), abs=1e-3
         )
 
 

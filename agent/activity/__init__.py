@@ -48,8 +48,8 @@ class Activity:
         return [self.alarms.raise_unconfirmed(key, person) for key, person in fallen.items()]
 
     def curve(self, key: int, now: float) -> Curve:
-        history = self._watched[key].falls.history if key in self._watched else ()
-        return [(round(t - now, 2), round(float(mass), 2), round(float(top), 2)) for t, mass, top in history]
+        history = self._watched[key].falls.descent.history if key in self._watched else ()
+        return [(round(m.t - now, 2), round(float(m.mass_m), 2), round(float(m.top_m), 2)) for m in history]
 
     def update(
         self, targets: list[Target], faces: dict[int, Face], found: Detections, t: float, dt: float

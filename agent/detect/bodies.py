@@ -14,6 +14,8 @@ from agent.kernel import kernel
 from agent.view import FRESH, STANDING, WORN, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
+IN_WALL_M = 0.15  # a shut door, with the noise on it
+CURTAIN_M = 0.5  # how far from its wall a curtain billows
 FOLLOWED = 0.7  # with this share of it on a person a moment ago, a body is no door, whatever its shape
 
 
@@ -91,13 +93,8 @@ def _body(cloud: Cloud, points: np.ndarray, settled: float, worn: float) -> Body
     followed = worn > FOLLOWED and top < DOOR_M and width > 0.1
     shaped = is_slab(top, bottom, length, width, 0.0 if head else crown / area)
     # Far off, noise hides that a shut door is flat. It still shows that it stands in a wall.
-    shut = (
-        settled > 0.5
-        and not head
-        and length > 0.4
-        and top > 1.3
-        and abs(view.inside_m(x, y) + BODY_RADIUS_M) < 0.15
-    )
+    from_wall_m = view.inside_m(x, y) + BODY_RADIUS_M  # of its front
+    shut = settled > 0.5 and not head and length > 0.4 and top > 1.3 and abs(from_wall_m) < IN_WALL_M
     return Body(
         *shape,
         area_m2=area,
@@ -108,6 +105,7 @@ def _body(cloud: Cloud, points: np.ndarray, settled: float, worn: float) -> Body
         settled=settled,
         range_m=math.dist((head_x, head_y, top), view.pose.origin.tolist()),
         is_slab=view.floor_known and (shut or (shaped and not followed)),
+        curtain_place=-IN_WALL_M < from_wall_m < CURTAIN_M or view.is_restless(x, y),
         has_head=not view.floor_known or (head and not top_cut and width > 0.06),
         camera=view.frame.camera,
         pixels=view.points.pixels.take(own),

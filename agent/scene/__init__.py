@@ -1,9 +1,9 @@
 """The room as one camera sees it: the camera's pose, the background, and what stands in front of it."""
 
 import logging
+import math
 from functools import cache, partial
 
-import cv2
 import numpy as np
 
 from agent.body import Contact, Detections, Target
@@ -13,15 +13,17 @@ from agent.insight import CameraInsight
 from agent.memory import SceneMemory
 from agent.pose import Pose
 from agent.scene import still
-from agent.scene.background import NEAR_PERSON, ON_PERSON, SETTLE_S, Background
+from agent.scene.background import SETTLE_S, Background
 from agent.scene.floor import find_walls
-from agent.scene.foreground import foreground_points, mark_near
+from agent.scene.foreground import foreground_points
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.heads import ends_of
 from agent.scene.mount import AGREEMENT_DEG, Mount
+from agent.scene.people import mark_people
 from agent.scene.planes import find_planes
 from agent.scene.restless import ABOVE_PETS_M, Restless
+from agent.scene.slip import SlipWatch
 from agent.scene.tamper import Condition, Tamper
 from agent.view import View, Wall
 
@@ -30,7 +32,7 @@ log = logging.getLogger(__name__)
 GUESSED_POSE = Pose.from_angles(1.5, 10.0)  # good enough to count people by, when there is no floor
 SURVEY_S = 10.0  # between looks at the background and the head tracks
 HEADS_S = 0.3
-HALO = np.ones((5, 5), np.uint8)
+WALKING_M_PER_S = 0.3
 KNOCKED_AFTER_S = 1.5
 STILL_SEARCH_S = 120.0  # how long a newly learned room is searched for people who have not moved
 
@@ -48,7 +50,7 @@ class Scene:
         if memory and memory.lens == lens and memory.depth.shape == self._shape:
             self._background.restore(memory.depth, memory.noise)
             self.mount.restore(memory.up, memory.height_m)
-            self._tamper.reference, self._searching = memory.depth, False
+            self._tamper.reference, self._search_until_t = memory.depth, -math.inf
 
     def relearn(self) -> None:
         self.mount = Mount(self._settings)
@@ -58,9 +60,10 @@ class Scene:
         self._people = np.zeros(self._shape, np.uint8)
         self._furniture = np.zeros((0, 0), np.float32)
         self._walls: tuple[Wall, ...] = ()
+        self._slip: SlipWatch | None = None
         self._surveyed: Pose | None = None
         self._next_survey_s = self._next_heads_s = self._moved_s = 0.0
-        self._searching = True
+        self._search_until_t = math.inf  # set by the first frame
 
     def memory(self) -> SceneMemory | None:
         if self._background.age_s < SETTLE_S:
@@ -76,14 +79,19 @@ class Scene:
 
     def is_unchanged(self, frame: Frame) -> bool:
         settled = self.condition == "ok" and self._background.age_s >= 2 * SETTLE_S
-        return settled and frame.calibration.depth == self.source_lens and not self._grid.differs(frame)
+        return (
+            settled
+            and frame.calibration.depth == self.source_lens
+            and not self._grid.differs(frame, self._background.far)
+        )
 
     def observe(self, frame: Frame, dt: float) -> View | None:
         """None while the camera shows nothing that can be trusted."""
         depth, lens = self._grid.reduce(frame), self._grid.lens
         self.condition = self._tamper.check(depth, self._people)
         self._moved_s = self._moved_s + dt if self.condition == "moved" else 0.0
-        if self._moved_s >= KNOCKED_AFTER_S:
+        slipped = self.condition == "ok" and self._slip and self._slip.has_slipped(depth, self._people, dt)
+        if slipped or self._moved_s >= KNOCKED_AFTER_S:
             log.warning("the camera has moved, so the room is learned again; check its zones and lines")
             self.relearn()
             self.knocks, self.condition, self.shifted = self.knocks + 1, "ok", True
@@ -91,7 +99,7 @@ class Scene:
             return None
         mask = self._background.update(depth, dt, self._people)
         if self._background.age_s >= self._next_survey_s:
-            self._survey()
+            self._survey(frame.t)
         pose, known, reach = (
             self.mount.pose or GUESSED_POSE,
             self.mount.pose is not None,
@@ -108,6 +116,7 @@ class Scene:
             points,
             self._background.far,
             self._furniture,
+            self._restless.suspect,
             self._walls,
             reach,
         )
@@ -115,35 +124,16 @@ class Scene:
     def learn_from(self, view: View, targets: list[Target]) -> None:
         """Keeps people out of the background, seen or not, and follows their heads."""
         people = [target for target in targets if target.person]
-        self._people[:] = 0
-        self._restless.spared = np.array(
-            [(k.x, k.y) for k in people if k.mobile and (k.height > 1.2 or k.body.bottom < 0.35)]
-        ).reshape(-1, 2)
-        if not people:
-            return
-        flat = self._people.ravel()
-        cylinders = [
-            (
-                k.x,
-                k.y,
-                0.25 + max(k.body.length, 0.4) * 0.6,
-                k.height + 0.2,
-                ON_PERSON if k.contact is Contact.MERGED else NEAR_PERSON,
-            )
-            for k in people
-        ]
-        mark_near(flat, view.points.xyz, view.points.pixels, np.array(cylinders))
-        own = [target for target in people if target.body.camera == view.frame.camera]
-        for target in own:
-            if target.contact in (Contact.SEEN, Contact.SUNK):
-                flat[target.body.pixels] = ON_PERSON
-        cv2.dilate(self._people, HALO, dst=self._people)
-        if (age_s := self._background.age_s) >= self._next_heads_s:
+        mark_people(self._people, view, people)
+        self._restless.spare(people)
+        if people and (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
-            walking = [k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and not k.body.top_cut]
-            for walker in (k for k in own if k.contact is Contact.SEEN and k.speed > 0.3 and k.body.has_head):
+            own = [k for k in people if k.body.camera == view.frame.camera]
+            walking = [k for k in own if k.contact is Contact.SEEN and k.speed > WALKING_M_PER_S]
+            for walker in (k for k in walking if k.body.has_head):
                 self._restless.walked_at(walker.x, walker.y, view.pose.origin)
-            self.mount.heads.add(age_s, {target.key: ends_of(target.body, view) for target in walking[:2]})
+            whole = [k for k in walking if not k.body.top_cut][:2]
+            self.mount.heads.add(age_s, {k.key: ends_of(k.body, view) for k in whole})
 
     def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
         """A door that has swung need not wait, as a doubtful thing does, to become background."""
@@ -170,7 +160,7 @@ class Scene:
         self._background.push_back(body, still.BEHIND_M)
         self.still_heads = [top for top in self.still_heads if top is not head_top]
 
-    def _survey(self) -> None:
+    def _survey(self, t: float) -> None:
         room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
         settled = age_s >= SETTLE_S
         self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
@@ -180,13 +170,15 @@ class Scene:
         before, pose = self._surveyed, self.mount.pose or GUESSED_POSE
         if before is not pose and self.mount.pose:
             self._walls = find_walls(*planes(), pose)
+        if settled and self.mount.pose and (before is not pose or self._slip is None):
+            self._slip = SlipWatch(pose, lens, room)
         xyz = pose.back_project(room, lens)
         self._surveyed, self._furniture = pose, furniture_plan(room, xyz, pose.origin)
         self._tamper.reference = room if settled else None
-        self._searching &= age_s < STILL_SEARCH_S
+        self._search_until_t = min(self._search_until_t, t + STILL_SEARCH_S)
         self.still_heads = (
             still.head_tops(room, xyz, lens, pose, self._settings.max_range_m)
-            if self._searching and settled and self.mount.pose
+            if t < self._search_until_t and settled and self.mount.pose
             else []
         )
         if before and (

@@ -28,16 +28,6 @@ def foreground_points(
 
 
 @kernel
-def mark_near(mask: np.ndarray, xyz: np.ndarray, pixels: np.ndarray, cylinders: np.ndarray) -> None:
-    """Marks the pixels of the points in upright cylinders, given as x, y, radius, top and mark."""
-    for row in range(len(cylinders)):
-        x, y, radius, top, mark = cylinders[row]
-        for at in range(len(xyz)):
-            if (xyz[at, 0] - x) ** 2 + (xyz[at, 1] - y) ** 2 < radius * radius and xyz[at, 2] < top:
-                mask[pixels[at]] = max(mask[pixels[at]], int(mark))
-
-
-@kernel
 def _collect(
     depth: np.ndarray,
     mask: np.ndarray,

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from agent.kernel import kernel
-from agent.view import PLAN_CELL_M, PLAN_CELLS
+from agent.view import PLAN_CELLS, plan_cell
 
 MAX_HEIGHT_M = 1.1  # higher surfaces are walls, shelves and lamps
 MAX_SLOPE = 0.35  # a rumpled bed, with noise
@@ -28,7 +28,6 @@ def _surfaces(room: np.ndarray, xyz: np.ndarray, camera: np.ndarray) -> np.ndarr
                 continue
             run = math.sqrt((x - xyz[row - 3, column, 0]) ** 2 + (y - xyz[row - 3, column, 1]) ** 2)
             if abs(z - xyz[row - 3, column, 2]) < MAX_SLOPE * run and run < 0.6:
-                ix = min(max(int((x - camera[0]) / PLAN_CELL_M + PLAN_CELLS / 2), 0), PLAN_CELLS - 1)
-                iy = min(max(int((y - camera[1]) / PLAN_CELL_M + PLAN_CELLS / 2), 0), PLAN_CELLS - 1)
-                plan[iy, ix] = max(plan[iy, ix], z, 0)
+                cell = plan_cell(x, y, camera)
+                plan[cell] = max(plan[cell], z, 0)
     return plan

@@ -8,6 +8,7 @@ from agent.kernel import kernel
 FOCAL_PX = 140.0  # a pixel spans 3.5 cm at 5 m, so a head is still several pixels wide
 MAX_GRID_PIXELS = 65_000  # bounds the work for very wide lenses
 SAMPLE_STEP, MIN_CHANGES = 4, 3  # a child at 5 m covers a dozen samples
+MAX_LOST = 0.2  # of the samples; holes that come and go are fewer, and a hand over the lens is more
 MAX_DEPTH_M = 12.0  # beyond it, stereo depth is noise
 
 
@@ -35,29 +36,38 @@ class DepthGrid:
         _reduce(raw, self._step, frame.calibration.depth_scale, self._depth)
         return self._depth
 
-    def differs(self, frame: Frame) -> bool:
-        """Whether a sample of the frame shows anything that the last reduced one did not."""
+    def differs(self, frame: Frame, room: np.ndarray) -> bool:
+        """Whether a sample of the frame shows what neither the last reduced one nor the room did, or has gone blind."""
         raw = np.ascontiguousarray(frame.depth, np.uint16)
-        return _changes(raw, self._step, frame.calibration.depth_scale, self._depth) >= MIN_CHANGES
+        nearer, lost = _changes(raw, self._step, frame.calibration.depth_scale, self._depth, room)
+        return nearer >= MIN_CHANGES or lost > MAX_LOST
 
 
 @kernel
-def _changes(raw: np.ndarray, step: int, scale: float, last: np.ndarray) -> int:
-    """A sample counts when it is nearer than all around it was, which a flickering edge never is."""
-    count = 0
+def _changes(
+    raw: np.ndarray, step: int, scale: float, last: np.ndarray, room: np.ndarray
+) -> tuple[int, float]:
+    """How many samples are nearer than all around them was, as no flickering edge is; and the share that is lost."""
+    nearer = lost = total = 0
     for row in range(1, last.shape[0] - 1, SAMPLE_STEP):
         for column in range(1, last.shape[1] - 1, SAMPLE_STEP):
             now = raw[row * step + step // 4, column * step + step // 4] * scale
             behind = now + 0.08 + 0.015 * now * now
-            if now > 0 and last[row, column] > behind:
-                around = (
-                    last[row - 1, column],
-                    last[row + 1, column],
-                    last[row, column - 1],
-                    last[row, column + 1],
-                )
-                count += min(around) > behind
-    return count
+            total += 1
+            lost += now == 0 and last[row, column] > 0
+            if 0 < now < MAX_DEPTH_M and not 0 < last[row, column] <= behind:
+                alone = True
+                for r, c in (
+                    (row, column),
+                    (row - 1, column),
+                    (row + 1, column),
+                    (row, column - 1),
+                    (row, column + 1),
+                ):
+                    # Where there never is a reading, as in a window, any reading is news.
+                    alone &= not 0 < (last[r, c] or room[r, c]) <= behind
+                nearer += alone
+    return nearer, lost / total
 
 
 @kernel

@@ -77,11 +77,11 @@ def _plane_normal(directions: np.ndarray) -> np.ndarray:
     guesses = guesses[np.linalg.norm(guesses, axis=1) > 0.1]
     slopes = np.abs(directions @ guesses.T) / np.linalg.norm(guesses, axis=1)
     level = slopes[:, np.minimum(slopes, LEVEL).sum(axis=0).argmin()] < LEVEL if len(guesses) else slice(None)
-    return np.linalg.svd(directions[level])[2][2]
+    return np.linalg.svd(directions[level], full_matrices=False)[2][-1]
 
 
 def _normal_without_roll(directions: np.ndarray) -> np.ndarray | None:
     """One line fixes the pitch if the camera is taken to be unrolled, and the line does not run across it."""
-    line = np.linalg.svd(directions)[2][0]
+    line = np.linalg.svd(directions, full_matrices=False)[2][0]
     up = np.cross((1.0, 0.0, 0.0), line)
     return up / np.linalg.norm(up) if abs(line[0]) < 0.7 else None

@@ -1,7 +1,6 @@
 """Settles on the camera's pose: from the room file, else from the floor, else from walking heads."""
 
 import logging
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -42,10 +41,10 @@ class Mount:
             self._adopt(floors[0])
         by_heads = self.heads.pose()
         if by_heads and not self._fixed:
-            agreeing = [floor for floor in self._floors if _angle_deg(floor, by_heads) < AGREEMENT_DEG]
-            if agreeing and self.pose and _angle_deg(self.pose, by_heads) > 45:  # that was a wall
+            agreeing = [floor for floor in self._floors if floor.tilt_from_deg(by_heads) < AGREEMENT_DEG]
+            if agreeing and self.pose and self.pose.tilt_from_deg(by_heads) > 45:  # that was a wall
                 self._adopt(agreeing[0])
-            elif not self._floors and (self.pose is None or _angle_deg(self.pose, by_heads) > 2):
+            elif not self._floors and (self.pose is None or self.pose.tilt_from_deg(by_heads) > 2):
                 self._adopt(by_heads)
                 self._warn(
                     "no floor in view, so the camera's tilt and height are estimated from people walking"
@@ -56,7 +55,7 @@ class Mount:
                 "camera to see more floor, or set height_m and pitch_deg under [camera] in the room file"
             )
         elif by_heads:
-            self.disagreement_deg = _angle_deg(self.pose, by_heads)
+            self.disagreement_deg = self.pose.tilt_from_deg(by_heads)
             if self.disagreement_deg > AGREEMENT_DEG:
                 self._warn("people do not walk level with the floor as it is known: check the camera's tilt")
 
@@ -67,7 +66,3 @@ class Mount:
         if message not in self._warned:
             self._warned.add(message)
             log.warning(message)
-
-
-def _angle_deg(one: Pose, other: Pose) -> float:
-    return math.degrees(math.acos(min(1.0, float(one.up @ other.up))))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from agent.body import Target
 from agent.kernel import kernel
-from agent.view import FRESH, PLAN_CELL_M, PLAN_CELLS, Points, View, plan_cells
+from agent.view import FRESH, PLAN_CELLS, Points, View, plan_cell
 
 PROVEN = 3.5  # spells with movement in one place; any one thing that comes or goes is background sooner
+SUSPECT = 1.5  # with this many, what turns up there is not taken for a person
 DECAY = 1 / 400  # spells forgotten in a second
 MEMORY = PROVEN + 3600 * DECAY  # an hour
 SPELL_S = 0.5  # of movement make a whole one
@@ -20,7 +22,14 @@ class Restless:
         self._spells = np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32)
         self._moving_s = np.zeros_like(self._spells)  # in this spell
         self._any = False
-        self.spared = np.zeros((0, 2))  # where people are on their feet or on the floor
+        self.suspect = np.zeros(self._spells.shape, np.uint8)
+        self._spared = np.zeros((0, 2))
+
+    def spare(self, people: list[Target]) -> None:
+        """Those on their feet or on the floor. Around a sleeper, the curtain stays left out."""
+        if self._any:
+            spared = [(k.x, k.y) for k in people if k.mobile and (k.height > 1.2 or k.body.bottom < 0.35)]
+            self._spared = np.array(spared).reshape(-1, 2)
 
     def learn(self, view: View, points: np.ndarray, dt: float) -> None:
         """`points` belong to things that have not come from anywhere."""
@@ -29,36 +38,26 @@ class Restless:
 
     def walked_at(self, x: float, y: float, camera: np.ndarray) -> None:
         """People walk through a door, however often it swings, and not through a curtain or a fan."""
-        column, row = plan_cells(np.array([x, y]), camera).tolist()
+        row, column = plan_cell(x, y, camera)
         self._spells[
             max(row - WAY_CELLS, 0) : row + WAY_CELLS + 1, max(column - WAY_CELLS, 0) : column + WAY_CELLS + 1
         ] = 0
 
     def end_spell(self, seconds: float) -> None:
-        moved = np.minimum(self._moving_s / SPELL_S, 1)
-        np.maximum(self._spells + moved - DECAY * seconds, 0, out=self._spells)
-        self._spells[(self._spells > PROVEN) & (moved > 0)] = MEMORY
-        self._moving_s[:], self._any = 0, bool(self._spells.max() > PROVEN)
+        self._any = _end_spell(self._spells, self._moving_s, DECAY * seconds, self.suspect)
 
     def without(self, points: Points, camera: np.ndarray) -> Points:
         if not self._any:
             return points
-        kept = keep_mask(self._spells, points.xyz, camera, self.spared)
+        kept = keep_mask(self._spells, points.xyz, camera, self._spared)
         return Points(points.xyz[kept], points.area_m2[kept], points.pixels[kept], points.kinds[kept])
-
-
-@kernel
-def _cell(point: np.ndarray, camera: np.ndarray) -> tuple[int, int]:
-    ix = int((point[0] - camera[0]) / PLAN_CELL_M + PLAN_CELLS / 2)
-    iy = int((point[1] - camera[1]) / PLAN_CELL_M + PLAN_CELLS / 2)
-    return min(max(ix, 2), PLAN_CELLS - 3), min(max(iy, 2), PLAN_CELLS - 3)
 
 
 @kernel
 def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -> None:
     counts = np.zeros(moving_s.shape, np.uint8)
     for point in xyz:
-        ix, iy = _cell(point, camera)
+        iy, ix = plan_cell(point[0], point[1], camera)
         if point[2] > ABOVE_PETS_M:
             for y in range(iy - 1, iy + 2):
                 for x in range(ix - 1, ix + 2):
@@ -67,10 +66,26 @@ def _add(moving_s: np.ndarray, xyz: np.ndarray, camera: np.ndarray, dt: float) -
 
 
 @kernel
+def _end_spell(spells: np.ndarray, moving_s: np.ndarray, forgotten: float, suspect: np.ndarray) -> bool:
+    """Returns whether any place is proven."""
+    suspect[:], proven = 0, False
+    for row in range(1, PLAN_CELLS - 1):
+        for column in range(1, PLAN_CELLS - 1):
+            moved = moving_s[row, column]
+            if moved or spells[row, column]:
+                count = max(spells[row, column] + min(moved / SPELL_S, 1) - forgotten, 0)
+                spells[row, column], moving_s[row, column] = MEMORY if count > PROVEN and moved else count, 0
+                proven |= count > PROVEN
+                if count > SUSPECT:
+                    suspect[row - 1 : row + 2, column - 1 : column + 2] = 1
+    return proven
+
+
+@kernel
 def keep_mask(spells: np.ndarray, xyz: np.ndarray, camera: np.ndarray, spared: np.ndarray) -> np.ndarray:
     kept = np.ones(len(xyz), np.bool_)
     for at, point in enumerate(xyz):
-        ix, iy = _cell(point, camera)
+        iy, ix = plan_cell(point[0], point[1], camera)
         if point[2] > FROM_M and spells[iy - 1 : iy + 2, ix - 1 : ix + 2].max() > PROVEN:
             kept[at] = False
             for x, y in spared:

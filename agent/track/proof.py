@@ -5,8 +5,6 @@ A person has a head on shoulders, or is tall and moves by themselves, or is a bo
 
 import math
 
-import numpy as np
-
 from agent.body import ABOVE_SHOULDERS_M, DOOR_M, Body, Detections
 from agent.track import reliability as rates
 
@@ -22,6 +20,7 @@ STANDING_M = 1.45
 M2_PER_M = 0.1  # the least surface that someone shows for their height; a shred of a curtain shows less
 SHRED_M2 = 0.12
 NEW = 0.5  # with more of it settled than this, a body is not moving, whatever its track does
+HEADED_S = 2.0  # a fold looks like a head now and then, but not for this long
 HEADLESS_S = 20.0  # someone who stands in plain view shows a head's shape far more often than this
 
 
@@ -33,14 +32,16 @@ class Proof:
         self._tallest = _sure_top(body)
         self._first_place = body.x, body.y
         self._like_a_door = self._had_head = False
-        self._headless_s = 0.0
+        self._headless_s = self._headed_s = 0.0
+        self._from_a_curtain = body.curtain_place and (left_behind or not body.at_edge)
 
-    def time_constant_s(self, body: Body, mobile: bool, speed: float) -> float | None:
+    def time_constant_s(self, body: Body, mobile: bool, speed: float, dt: float) -> float | None:
         """How fast this body makes the track a person; None if it does not."""
         self._tallest = max(self._tallest, _sure_top(body))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
         if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
+        self._headed_s = max(self._headed_s + (dt if body.has_head else -dt), 0.0)
         if self._may_be_a_door(body) or self._may_be_a_curtain(body, mobile):
             return None
         if self._has_a_person_s_head(body, low, mobile):
@@ -72,10 +73,16 @@ class Proof:
         """Until it shows a head, or goes farther than a door swings."""
         cut_off_leaf = body.top_cut and (body.width < EDGE_ON_M or body.settled > NEW)
         broad = body.top > ABOVE_SHOULDERS_M and (body.area_m2 > 0.65 or cut_off_leaf) and not body.has_head
-        self._like_a_door = body.top > DOOR_M or broad or (self._like_a_door and not body.has_head)
+        # What is left of a leaf that has come to rest can look like a head too.
+        headed = body.has_head and (body.settled < NEW or body.top < DOOR_M - 0.1)
+        self._like_a_door = body.top > DOOR_M or broad or (self._like_a_door and not headed)
         return self._like_a_door and math.dist(self._first_place, (body.x, body.y)) < DOOR_SWING_M
 
     def _may_be_a_curtain(self, body: Body, mobile: bool) -> bool:
+        # Whoever brushes past one leaves folds of any shape. By itself, it stays thin.
+        fold = self._left_behind or (body.is_thin and body.top > TODDLER_M and not body.lying_size)
+        if fold and self._from_a_curtain and body.curtain_place and self._headed_s < HEADED_S:
+            return True
         if body.length > 1.5 and body.top > 1.15 and not mobile:  # together with a sleeper whom it touches
             return True
         least_m2 = SHRED_M2 * self._left_behind if mobile else M2_PER_M * body.top
@@ -108,7 +115,7 @@ class Proof:
 def _stands_on_legs(body: Body, found: Detections) -> bool:
     """A chair's bulk hovers over the bare floor, since its legs are too thin to show."""
     seat = body.bottom > 0.3 and 0.7 < body.top < 1.05 and body.length < 0.8 and body.area_m2 > 0.2
-    return seat and bool(found.furniture_height(np.array([(body.x, body.y)]))[0] < 0.15)
+    return seat and found.furniture_at(body.x, body.y) < 0.15
 
 
 def _sure_top(body: Body) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agent.activity.falls import LANDED_M, UPRIGHT_M
+from agent.activity.descent import LANDED_M, UPRIGHT_M
 from agent.errors import InputError
 from agent.insight import Insight, TrackInsight
 from agent.publish.health import temperature_c

@@ -96,7 +96,7 @@ def _surfaces(camera: CameraInsight) -> np.ndarray:
     """The room's points, with more between them where a surface is seen at a grazing angle."""
     assert camera.pose
     room, block = camera.room, np.ones((2, 2), np.uint8)
-    xyz = camera.pose.back_project(room, camera.lens).astype(np.float32)
+    xyz = camera.pose.back_project(room, camera.lens)
     smooth = (cv2.dilate(room, block) - cv2.erode(room, block) < JUMP * room) & (room < camera.max_range_m)
     above, below = xyz[:-1][smooth[1:]], xyz[1:][smooth[1:]]
     low = (above[:, 2] < LINTEL_M) & (below[:, 2] < LINTEL_M)

@@ -1,14 +1,18 @@
+import itertools
 import math
 from dataclasses import replace
 
 import pytest
 
 from agent import Config
+from agent.activity.falls import FallWatch
+from agent.activity.posture import PostureReader
+from agent.body import Body, Contact, Detections, Target
 from agent.config import FallSettings
 from agent.places import Area
 from agent.pose import Pose
 from agent.room_pipeline import RoomPipeline
-from agent.sim import figure, scenarios
+from agent.sim import figure, props, scenarios
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.shapes import Box
@@ -142,3 +146,47 @@ def test_a_camera_that_returns_at_another_size_keeps_the_alarm():
     world = World(room_of(), [someone(room_of()).walk((0, 3.6)).fall().wait(9)], 16, 0)
     large, small = (list(Film(world, 5, size, color=False)) for size in ((424, 240), (160, 90)))
     assert watch(large[:-15] + small[-15:])[-1].fall
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_curtain_neither_takes_the_place_of_someone_fallen_out_of_sight_nor_clears_their_alarm(seed):
+    room = replace(room_of(seed, "shelf"), furniture=[Box(-0.5, 2.6, 2.6, 0.5, 0.8)])
+    left, _, _, far = room.bounds
+    fallen = someone(room, t=8).walk((-0.3, far - 1.5)).face(math.pi).fall()
+    states = watch(film(room, fallen, after_s=40, fps=4, props=[props.curtain(left + 0.6, far)]))
+    assert alarms(states) == ["fall"]
+    assert [person.on_floor for person in states[-1].people] == [True]
+
+
+def test_a_fall_behind_furniture_that_leaves_the_feet_in_view_is_a_fall():
+    room = replace(room_of(0, "shelf"), furniture=[Box(-1.05, 2.4, 2.0, 0.25, 0.9)])
+    outcomes = [
+        alarms(watch(film(room, someone(room).walk((x, 3.4)).face(math.pi).fall(), after_s=6, fps=4)))
+        for x in (-0.2, -0.15, -0.1, -0.05, 0.0)
+    ]
+    assert outcomes == [["fall"]] * 5
+
+
+@pytest.mark.parametrize(
+    ("tops_m", "expected"),
+    [
+        ([1.0, 0.9, 0.8, 0.7, 0.7, 0.7, 0.7, 0.6, 0.45, 0.35], []),
+        ([1.0, 0.9, 0.8, 0.7, 0.5, 0.35], ["fall"]),
+        ([1.0, 0.9, 0.8, 0.7], ["fall"]),
+        ([0.7, 0.7, 0.7, 0.7, 0.6, 0.45, 0.35], ["fall"]),
+    ],
+    ids=["pauses on all fours", "goes straight on down", "stays propped up", "pauses after a sudden drop"],
+)
+def test_a_slowish_descent_is_no_fall_only_if_it_pauses_and_then_goes_on(tops_m, expected):
+    falls, reader, due = FallWatch(FallSettings()), PostureReader(), []
+    for frame, top in enumerate([1.7] * 8 + tops_m + tops_m[-1:] * 20):
+        reader.mass_m, reader.up, reader.flat_on_floor = 0.6 * top, top > 0.7, top <= 0.7
+        reader.assume("standing" if reader.up else "lying", reader.flat_on_floor)
+        target = Target(0, 1, 0, 3, top, 0, Contact.SEEN, Body(0, 3, top))
+        due += falls.update(target, reader, Detections(None, []), frame / 4, 0.25)
+    assert due == expected
+
+
+def test_legs_that_show_under_someone_passing_in_front_are_no_fall():
+    frames = itertools.islice(Film(scenarios.reunion(2009, light=0.02), 8), 8 * 101)
+    assert alarms(watch(frames)) == []

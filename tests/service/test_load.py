@@ -2,6 +2,7 @@ import logging
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from agent import Config, Pipeline
 from agent.frame import Frame
@@ -10,7 +11,7 @@ from agent.room_pipeline import RoomPipeline
 from agent.scene import Scene
 from agent.service.load import ORDER, Load
 from agent.sim import scenarios
-from agent.sim.world import Film
+from agent.sim.world import Film, World
 from tests.stories import alarms, events, film, room_of, someone, watch
 
 
@@ -39,6 +40,20 @@ def test_an_unchanged_empty_room_is_skipped_and_a_newcomer_is_not(monkeypatch):
     assert sum(3 <= t < 6 for t in looked) < 20
     monkeypatch.setattr(Scene, "is_unchanged", lambda *_: False)
     assert abs(entered_t - events(watch(frames), "enter")[0][1]) < 0.15
+
+
+@pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
+def test_a_room_that_has_long_been_empty_notices_a_newcomer_as_soon(mount, monkeypatch):
+    room = room_of(1, mount)
+    frames = list(film(room, someone(room, t=20.3).walk(room.open_floor[:2]), fps=8))
+    ((_, entered_t),) = events(watch(frames), "enter")
+    monkeypatch.setattr(Scene, "is_unchanged", lambda *_: False)
+    assert entered_t - events(watch(frames), "enter")[0][1] < 0.4
+
+
+def test_a_room_that_has_long_been_empty_notices_a_covered_lens_at_once():
+    states = watch(Film(World(room_of(), [], 23, 0, covers=[(20.3, 23)]), 8, color=False))
+    assert next(state.t for state in states if state.camera == "covered") < 20.5
 
 
 def test_more_people_than_can_be_tracked_get_one_clear_message(caplog):
