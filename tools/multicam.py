@@ -14,8 +14,8 @@ from agent.places import Corners
 from agent.sources.mot import LEFT, read_boxes
 
 FPS = 4
-# The truth stops at this stretch of the room, although the cameras also box people who stand beyond it.
-LABELLED = ((2.0, -0.3), (6.4, -0.3), (6.4, 3.7), (2.0, 3.7))
+# The bounds that published trackers use for this set. The cameras also box people beyond them, whom the truth omits.
+LABELLED = ((2.03, 0.0), (6.3, 0.0), (6.3, 3.41), (2.03, 3.41))
 CALIBRATION = Calibration(Intrinsics(1920, 1024, 1920, 1920, 960, 512))  # only its size is used
 
 

@@ -19,7 +19,7 @@ from tools import jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
 
-FIRST_SEED = 2000  # nothing was tuned on seeds from here up
+SHORT_SEED, LONG_SEED = 2000, 3000  # the first of each; nothing was tuned on the long runs' seeds
 DARK = 0.02
 LAST_POSES = ("adl-08", "adl-37", "fall-11")  # seated, in bed and on the floor
 Rows = dict[str, list[Callable[[], Tally]]]
@@ -58,7 +58,7 @@ def real_rows(data: Path, full: bool) -> Rows:
 
 def simulated_rows(full: bool) -> Rows:
     def seeds(short: int, long: int) -> range:
-        return range(FIRST_SEED, FIRST_SEED + (long if full else short))
+        return range(LONG_SEED, LONG_SEED + long) if full else range(SHORT_SEED, SHORT_SEED + short)
 
     home = life if full else partial(life, seconds=None, pace=0.3)
     return {

@@ -18,7 +18,6 @@ from agent.warm_up import compile_kernels
 from tools.bench import cpu, memory, scenes
 
 ROUNDS = 11
-FULL_AFTER = 6  # times six people: more than the 32 who are remembered after leaving
 CAMERA_FPS = 15  # the daemon's default
 
 
@@ -76,12 +75,9 @@ def footprint(sheet: Sheet, recording: Path, folder: Path, hours: float) -> None
         sheet.row("start to the first message", daemon["status"], "s", 3)
         sheet.row("start to the first count", daemon["count"], "s", 3)
         sheet.row("the daemon's peak", daemon["peak"], "MB", 280)
-        once, short, long = (
-            memory.replay_peak(recording, times, folder) for times in (1, FULL_AFTER, 10 * FULL_AFTER)
-        )
+        once, long = (memory.replay_peak(recording, times, folder) for times in (1, 10))
         sheet.row("replay's peak", once, "MB")
-        sheet.row(f"more for the recording {FULL_AFTER} times over", short - once, "MB")
-        sheet.row("more again for ten times that", long - short, "MB", 2)  # the allocator's own slack
+        sheet.row("more for the recording ten times over", long - once, "MB", 2)  # the allocator's own slack
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             sheet.row(
                 f"growth in {hours:g} simulated hours", pool.apply(memory.growth, (hours, port)), "MB", 5
