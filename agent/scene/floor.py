@@ -14,9 +14,8 @@ MAX_BENEATH = 0.035  # a glossy floor mirrors a few points to below itself
 HEIGHT_RANGE_M = (0.3, 6.0)
 MIN_CEILING_MOUNT_M = 1.9  # a plane faced squarely from nearer than this is a wall or a desk
 WALL_M = 0.4  # a wall, with the noise on it
-MAX_BEYOND = (
-    0.1  # of the readings: what shows through a door or in a mirror. Beyond a wardrobe there is more.
-)
+MAX_BEYOND = 0.1  # of the readings, through a door or in a mirror; beyond a wardrobe there are more
+MAX_OPENING_M = 1.2  # a doorway is narrower, and a wall goes on above or below a mirror
 FURNITURE_M = 1.3  # most of what stands on a floor is lower
 
 
@@ -39,13 +38,18 @@ def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wal
         x, y, z = (points[plane.inliers] @ pose.rotation.T + pose.origin).T
         if np.count_nonzero(z > FURNITURE_M) > 0.03 * len(z):
             a, b = a / math.hypot(a, b), b / math.hypot(a, b)
-            along, strays = np.sort(a * y - b * x), len(z) // 30
             beyond = int(np.count_nonzero(plane.heights(points) < -WALL_M)) / len(points)
-            ends = float(along[strays]), float(along[-1 - strays])
-            walls.append(
-                Wall(a, b, -float((a * x + b * y).mean()), *ends, beyond < min(plane.share, MAX_BEYOND))
-            )
+            bounding = beyond < min(plane.share, MAX_BEYOND)
+            ends = _ends(np.sort(a * y - b * x), math.inf if bounding else MAX_OPENING_M)
+            walls.append(Wall(a, b, -float((a * x + b * y).mean()), *ends, bounding))
     return tuple(walls)
+
+
+def _ends(along: np.ndarray, max_gap_m: float) -> tuple[float, float]:
+    """Of the fullest stretch. Furniture that lines up across a room makes one plane, but no wall."""
+    along = max(np.split(along, np.flatnonzero(np.diff(along) > max_gap_m) + 1), key=len)
+    strays = len(along) // 30
+    return float(along[strays]), float(along[-1 - strays])
 
 
 def _is_boundary(plane: Plane, points: np.ndarray) -> bool:

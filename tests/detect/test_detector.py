@@ -62,3 +62,12 @@ def test_voxel_columns_agree_with_numpy():
     for centre, top, count in zip(grid.xy, grid.tops, grid.counts, strict=True):
         heights = xyz[(np.abs(xyz[:, :2] - centre) < CELL_M / 2).all(axis=1), 2]
         assert (top, count) == (heights.max(), len(set(heights // LAYER_M)))
+
+
+def test_furniture_that_lines_up_across_the_room_is_no_mirror_between_two_people():
+    cupboards = [Box(x, 3.2, 0.9, 0.4, 1.9) for x in (-1.9, 1.9)]
+    room = replace(room_of(), furniture=cupboards)
+    far = someone(room).walk((0.2, 4.2)).wait(12)
+    near = someone(room, 2, t=4).walk((-0.7, 3.6), (0.2, 1.9)).wait(4).walk((-0.8, 2.2))
+    near.walk((-0.3, 1.9)).wait(3)
+    assert watch(film(room, far.walk((0.5, 4.1)).wait(3), near, fps=5))[-1].count == 2
