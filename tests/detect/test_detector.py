@@ -1,3 +1,4 @@
+import itertools
 import math
 from dataclasses import replace
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 
 from agent.detect.voxels import CELL_M, LAYER_M, VoxelGrid
-from agent.sim import figure
+from agent.sim import figure, scenarios
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.shapes import Box
@@ -64,10 +65,8 @@ def test_voxel_columns_agree_with_numpy():
         assert (top, count) == (heights.max(), len(set(heights // LAYER_M)))
 
 
-def test_furniture_that_lines_up_across_the_room_is_no_mirror_between_two_people():
-    cupboards = [Box(x, 3.2, 0.9, 0.4, 1.9) for x in (-1.9, 1.9)]
-    room = replace(room_of(), furniture=cupboards)
-    far = someone(room).walk((0.2, 4.2)).wait(12)
-    near = someone(room, 2, t=4).walk((-0.7, 3.6), (0.2, 1.9)).wait(4).walk((-0.8, 2.2))
-    near.walk((-0.3, 1.9)).wait(3)
-    assert watch(film(room, far.walk((0.5, 4.1)).wait(3), near, fps=5))[-1].count == 2
+def test_furniture_that_lines_up_across_the_room_is_no_mirror_that_hides_those_beyond():
+    crowd = Film(scenarios.reunion(3009), 4, color=False)  # a table and a wardrobe, both 3.2 m away
+    states = watch(itertools.islice(crowd, 4 * 80))
+    missed = [s for s in states if s.count < sum(not p["optional"] for p in crowd.people_at(s.t))]
+    assert len(missed) < 4 * 3
