@@ -19,6 +19,7 @@ EventType = Literal[
     "line_cross",
     "bed_exit",
     "test_alarm",
+    "doctor",
 ]
 ALARMS = ("fall", "long_lie")
 ALARM_EVENTS = (*ALARMS, "fall_cleared")
@@ -71,7 +72,7 @@ class Person:
 @dataclass(frozen=True)
 class Event:
     event_type: EventType
-    person: int | None  # None only in a test alarm
+    person: int | None  # None only in a test
     x: float | None
     y: float | None
     details: dict[str, Any] = field(default_factory=dict)
@@ -107,6 +108,7 @@ class RoomState:
     blind: bool = False  # no camera can be trusted, so the people are as they were last seen
     check_zones: bool = False
     crowded: bool = False  # there are more bodies than can be tracked
+    pose_problem: str | None = None  # how a typed height or tilt disagrees with the floor in view
 
     @property
     def camera(self) -> str:

@@ -3,6 +3,7 @@
 import getpass
 import json
 import shutil
+import signal
 import socket
 import subprocess
 import threading
@@ -12,6 +13,9 @@ from contextlib import suppress
 import paho.mqtt.client as paho
 
 from agent.publish.loopback import HOST, free_port
+
+CONNECT, PUBLISH, PUBACK = 1, 3, 4
+PIECE = 1 << 16
 
 
 def wait_for(condition, seconds=30):
@@ -23,11 +27,15 @@ def wait_for(condition, seconds=30):
 
 
 class Mosquitto:
-    def __init__(self, folder, settings="allow_anonymous true"):
+    def __init__(self, folder, settings="allow_anonymous true", access=None):
         self.port = free_port()
         self.url = f"mqtt://{HOST}:{self.port}"
         folder.mkdir(exist_ok=True)
         self._config = folder / "mosquitto.conf"
+        self._access = folder / "acl"
+        if access is not None:
+            self._access.write_text(access)
+            settings += f"\nacl_file {self._access}"
         self._config.write_text(f"user {getpass.getuser()}\nlistener {self.port} {HOST}\n{settings}\n")
         self._subscribers = []
 
@@ -49,6 +57,12 @@ class Mosquitto:
     def kill(self):
         self.process.kill()
         self.process.wait()
+
+    def allow(self, access):
+        """Connections stay open."""
+        self._access.with_suffix(".new").write_text(access)
+        self._access.with_suffix(".new").replace(self._access)
+        self.process.send_signal(signal.SIGHUP)
 
     def subscribe(self, topic="#", prepare=None):
         self._subscribers.append(Subscriber(self.port, topic, prepare))
@@ -84,10 +98,13 @@ class Subscriber:
 
 
 class Witness:
-    """A relay in front of a broker, which notes each event that the broker acknowledges."""
+    """A relay in front of a broker, which notes each event that the broker accepts or passes back.
 
-    def __init__(self, broker):
-        self.acknowledged = []
+    With `old`, it turns MQTT 5 away: by the refusal that 3.1.1 prescribes, or by hanging up as some brokers do.
+    """
+
+    def __init__(self, broker, old=None):
+        self.accepted, self._old = [], old
         self._server = socket.create_server((HOST, 0))
         self.url = f"mqtt://{HOST}:{self._server.getsockname()[1]}"
         threading.Thread(target=self._serve, args=(broker.port,), daemon=True).start()
@@ -102,22 +119,37 @@ class Witness:
                 if upstream.connect_ex((HOST, port)):
                     client.close()
                     continue
-                for ends in ((client, upstream), (upstream, client)):
+                for ends in ((client, upstream, True), (upstream, client, False)):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     threading.Thread(target=self._relay, args=(*ends, sent), daemon=True).start()
 
-    def _relay(self, source, sink, sent):
+    def _relay(self, source, sink, to_broker, sent):
         with suppress(OSError, IndexError), source.makefile("rb") as stream:
             while True:
                 head = bytes([stream.read(1)[0], stream.read(1)[0]])
                 while head[-1] & 128:
                     head += bytes([stream.read(1)[0]])
-                body = stream.read(sum((byte & 127) << 7 * at for at, byte in enumerate(head[1:])))
-                if head[0] >> 4 == 3 and body[2 : (end := 2 + int.from_bytes(body[:2], "big"))].endswith(
-                    b"/event"
+                length = sum((byte & 127) << 7 * at for at, byte in enumerate(head[1:]))
+                body = stream.read(min(length, PIECE))
+                kind, end = head[0] >> 4, 2 + int.from_bytes(body[:2], "big")
+                if kind == CONNECT and self._old and body[end] == 5:
+                    source.sendall(b"\x20\x02\x00\x01" * (self._old == "refuses"))
+                    source.shutdown(socket.SHUT_RDWR)
+                    break
+                if kind == PUBLISH and body[2:end].endswith(b"/event"):
+                    if to_broker:
+                        sent[body[end : end + 2]] = body[body.index(b'{"') :]
+                    else:
+                        self.accepted.append(json.loads(body[body.index(b'{"') :]))
+                elif (
+                    kind == PUBACK
+                    and not self._old
+                    and (event := sent.pop(body[:2], None))
+                    and body[2:3] < b"\x80"
                 ):
-                    sent[body[end : end + 2]] = body[end + 2 :]
-                elif head[0] >> 4 == 4 and body in sent:
-                    self.acknowledged.append(json.loads(sent.pop(body)))
+                    self.accepted.append(json.loads(event))
                 sink.sendall(head + body)
+                for at in range(PIECE, length, PIECE):
+                    sink.sendall(stream.read(min(length - at, PIECE)))
         with suppress(OSError):
             sink.shutdown(socket.SHUT_RDWR)

@@ -10,8 +10,8 @@ class Daemon:
         self.folder, self.state, self.log_file = folder, folder / "state", folder / "log"
         self.processes = []
 
-    def configure(self, url, source, more="", mqtt="", name="hall"):
-        camera = f'source = "{source}"' if source else 'serial = "000"'
+    def configure(self, url, source, more="", mqtt="", name="hall", camera=""):
+        camera += f'\nsource = "{source}"' if source else '\nserial = "000"'
         text = f'[room]\nname = "{name}"\n[camera]\n{camera}\n[mqtt]\nurl = "{url}"\n{mqtt}\n{more}'
         (self.folder / "room.toml").write_text(text)
         return self

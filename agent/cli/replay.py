@@ -140,7 +140,9 @@ def _outputs(options: argparse.Namespace, stack: ExitStack) -> list[Output]:
 
 def _finish(publisher: MqttPublisher) -> None:
     if lost := publisher.close():
-        raise OSError(f"the MQTT broker went away, and {lost} events did not reach it")
+        raise OSError(
+            f"{lost} events were not delivered: {publisher.condition()['problem'] or 'the broker is slow'}"
+        )
 
 
 def _named(text: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ MAX_BYTES = 1024
 
 def parse_command(payload: bytes) -> str:
     if len(payload) > MAX_BYTES:
-        raise InputError(f"it has {len(payload)} bytes, and the limit is {MAX_BYTES}")
+        raise InputError(f"it is longer than the limit of {MAX_BYTES} bytes")
     try:
         command = json.loads(payload)["command"].strip().lower()
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):

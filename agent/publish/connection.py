@@ -1,13 +1,18 @@
-"""Makes an MQTT client from the settings, and explains why a connection failed."""
+"""One connection to the broker: MQTT 5 where it is spoken, and otherwise 3.1.1."""
 
 import os
+import queue
 import ssl
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import paho.mqtt.client as paho
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
 
 from agent.config import MqttSettings
 from agent.errors import InputError
@@ -15,11 +20,87 @@ from agent.text import read_text
 
 TIMEOUT_S = 5.0
 KEEPALIVE_S = 20
+MAX_PACKET = 1 << 16  # nothing that a room listens to comes near it
+WINDOW = 20  # unacknowledged messages, unless the broker allows fewer
 CREDENTIAL = "mqtt-password"  # systemd's name for it
 
 
-def make_client(settings: MqttSettings) -> paho.Client:
-    client = paho.Client(CallbackAPIVersion.VERSION2)
+class Client(paho.Client):
+    """An MQTT 3.1.1 broker cannot be told a limit, so the tail of a longer packet is dropped as it arrives.
+
+    Hanging up would not do: a retained one would come again with every connection.
+    """
+
+    def _sock_recv(self, bufsize: int) -> bytes:
+        del self._in_packet["packet"][MAX_PACKET:]
+        return super()._sock_recv(min(bufsize, MAX_PACKET))
+
+
+class Connection:
+    """Connects at once, or raises `InputError` with the cause. It is never opened again."""
+
+    def __init__(
+        self, settings: MqttSettings, hear: Callable[[paho.MQTTMessage], None], will: str | None = None
+    ) -> None:
+        self.answers: queue.SimpleQueue[tuple[int, ReasonCode]] = queue.SimpleQueue()  # by message id
+        self._settings, self._hear, self._will = settings, hear, will
+        reason, allowed = self._open(paho.MQTTv5, WINDOW)
+        if allowed < WINDOW:  # paho takes a window only before it connects, and brokers hang up past theirs
+            self.close()
+            reason, _ = self._open(paho.MQTTv5, allowed)
+        if reason is None or (reason.is_failure and not _is_about_login(reason)):
+            self.close()
+            reason, _ = self._open(paho.MQTTv311, WINDOW)
+        if reason is None or reason.is_failure:
+            self.close()
+            raise InputError(_explain(reason, settings))
+
+    @property
+    def names_refusals(self) -> bool:
+        """Under 3.1.1 a broker acknowledges what it throws away."""
+        return self.client.protocol == paho.MQTTv5
+
+    def close(self) -> None:
+        self.client.disconnect()
+        self.client.loop_stop()
+
+    def _open(self, protocol: MQTTProtocolVersion, window: int) -> tuple[ReasonCode | None, int]:
+        """The broker's answer, if any, and the window that it allows."""
+        client = self.client = make_client(self._settings, protocol)
+        ended = self.ended = threading.Event()
+        answers: queue.SimpleQueue[tuple[ReasonCode | None, int]] = queue.SimpleQueue()
+
+        def on_connect(_client: Any, _data: Any, _flags: Any, reason: ReasonCode, properties: Any) -> None:
+            answers.put((reason, getattr(properties, "ReceiveMaximum", window)))
+
+        def on_disconnect(*_: Any) -> None:
+            ended.set()
+            answers.put((None, window))
+
+        client.on_connect, client.on_disconnect = on_connect, on_disconnect
+        client.on_message = lambda _client, _data, message: self._hear(message)
+        # paho holds a lock of its own while it reports this, so taking another there could deadlock.
+        client.on_publish = lambda _client, _data, mid, reason, _: self.answers.put((mid, reason))
+        client.suppress_exceptions, client.max_inflight_messages = True, window
+        if self._will:
+            client.will_set(self._will, "offline", qos=1, retain=True)
+        limits = Properties(PacketTypes.CONNECT)
+        limits.MaximumPacketSize = MAX_PACKET
+        try:
+            client.connect(
+                *self._settings.address, KEEPALIVE_S, properties=limits if protocol == paho.MQTTv5 else None
+            )
+        except (OSError, UnicodeError) as error:
+            raise InputError(_explain(error, self._settings)) from None
+        client.loop_start()
+        try:
+            return answers.get(timeout=TIMEOUT_S)
+        except queue.Empty:
+            return None, window
+
+
+def make_client(settings: MqttSettings, protocol: MQTTProtocolVersion = paho.MQTTv5) -> Client:
+    client = Client(CallbackAPIVersion.VERSION2, protocol=protocol)
     client.connect_timeout = TIMEOUT_S
     if settings.username:
         client.username_pw_set(settings.username, _password(settings))
@@ -34,8 +115,16 @@ def make_client(settings: MqttSettings) -> paho.Client:
     return client
 
 
-def explain(problem: object, settings: MqttSettings) -> str:
-    """`problem` is an error from connecting, a refusal's reason code, or None for a silent hang-up."""
+def probe(settings: MqttSettings) -> None:
+    """Connects once, publishing nothing. Raises InputError if that fails."""
+    Connection(settings, lambda _: None).close()
+
+
+def _is_about_login(reason: ReasonCode) -> bool:
+    return "authorized" in str(reason) or "password" in str(reason)
+
+
+def _explain(problem: Exception | ReasonCode | None, settings: MqttSettings) -> str:
     broker = "the MQTT broker at {}:{}".format(*settings.address)
     if isinstance(problem, ssl.SSLCertVerificationError):
         return f"{broker} has an untrusted certificate ({problem.verify_message}); check ca_file and the host name"
@@ -43,43 +132,15 @@ def explain(problem: object, settings: MqttSettings) -> str:
         return f"cannot reach {broker}: {problem}"
     if problem is None:
         return f"{broker} hung up or did not answer; it may need mqtts:// or a client certificate"
-    hint = (
-        "; check the username and the password"
-        if "authorized" in str(problem) or "password" in str(problem)
-        else ""
+    return f"{broker} refused us: {problem}" + "; check the username and the password" * _is_about_login(
+        problem
     )
-    return f"{broker} refused us: {problem}{hint}"
-
-
-def probe(settings: MqttSettings) -> str:
-    """Connects once, publishing nothing. Raises InputError if that fails."""
-    client, answered, reasons = make_client(settings), threading.Event(), list[Any]()
-
-    def on_connect(_client: Any, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
-        reasons.append(reason)
-        answered.set()
-
-    client.on_connect, client.on_disconnect = on_connect, lambda *_: answered.set()
-    try:
-        client.connect(*settings.address)
-    except (OSError, UnicodeError) as error:
-        raise InputError(explain(error, settings)) from None
-    client.loop_start()
-    answered.wait(TIMEOUT_S)
-    client.disconnect()
-    client.loop_stop()
-    if not reasons or reasons[0].is_failure:
-        raise InputError(explain(reasons[0] if reasons else None, settings))
-    return "{}:{} lets us in".format(*settings.address)
 
 
 def _password(settings: MqttSettings) -> str | None:
-    credential = Path(os.environ.get("CREDENTIALS_DIRECTORY", os.devnull), CREDENTIAL)
-    path = (
-        Path(settings.password_file)
-        if settings.password_file
-        else credential
-        if credential.exists()
-        else None
+    path = Path(
+        settings.password_file or Path(os.environ.get("CREDENTIALS_DIRECTORY", os.devnull), CREDENTIAL)
     )
-    return read_text(path).strip("\n") or None if path else None
+    if not settings.password_file and not path.exists():
+        return None
+    return read_text(path).strip("\n") or None

@@ -112,6 +112,8 @@ def _controls() -> Iterator[Entity]:
     for key, name, trouble in (
         ("check_zones", "Zones need a check", "value_json.check_zones"),
         ("duplicate", "Room name used twice", "value_json.duplicate"),
+        ("check_pose", "Height or tilt needs a check", "value_json.check_pose"),
+        ("refused", "Broker refuses topics", "value_json.refused"),
         ("disk", "Storage", "not value_json.disk_ok"),
     ):
         yield "binary_sensor", key, diagnostic(name, f"'ON' if {trouble} else 'OFF'", device_class="problem")

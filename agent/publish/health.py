@@ -39,7 +39,8 @@ class Health:
         flags: dict[str, Any] = {
             "camera": state.camera,
             "cameras": cameras,
-            "problem": vitals.problem,
+            "problem": vitals.problem or state.pose_problem,
+            "check_pose": state.pose_problem is not None,
             "check_zones": state.check_zones,
         }
         flags |= {"disk_ok": vitals.disk_ok, "shed": vitals.shed, "crowded": state.crowded, **more}

@@ -1,6 +1,5 @@
 """Publishes a room to an MQTT broker, and keeps doing so through outages of broker and hub."""
 
-import itertools
 import json
 import logging
 import math
@@ -9,7 +8,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,16 +19,16 @@ from agent.errors import InputError
 from agent.names import topic_name
 from agent.publish.alarm_test import AlarmTest
 from agent.publish.commands import parse_command
-from agent.publish.connection import KEEPALIVE_S, TIMEOUT_S, explain, make_client
+from agent.publish.connection import TIMEOUT_S, Connection, make_client
+from agent.publish.courier import Courier
 from agent.publish.discovery import discovery_messages, node_of
 from agent.publish.health import PERIOD_S, Health, Vitals
 from agent.publish.outbox import Outbox
-from agent.publish.topics import Topics, event_payload, to_json, wall_time
+from agent.publish.topics import Topics, event_payload, prefix_of, to_json, wall_time
 from agent.state import ALARM_EVENTS, Event, RoomState
 
 log = logging.getLogger(__name__)
 
-IN_FLIGHT = 10  # events; the rest wait in the outbox, which is bounded where paho's own queue is not
 RETRY_S = (0.2, 5.0)  # the first and the longest wait between tries
 COMPLAINT_S = 1.0  # between warnings about bad commands
 
@@ -38,7 +37,7 @@ class MqttPublisher:
     """Each connection has a client of its own, so nothing stale is left queued inside an old one."""
 
     def __init__(self, config: Config, outbox: Outbox | None = None) -> None:
-        self.prefix = f"roomsight/{topic_name(config.room.name)}/"
+        self.prefix = prefix_of(config.room.name)
         if topic_name(config.room.name) != config.room.name:
             log.warning("the room %r publishes under %s", config.room.name, self.prefix)
         self.on_command: Callable[[str], None] | None = None  # raises queue.Full when too many are waiting
@@ -50,11 +49,9 @@ class MqttPublisher:
         self._rival_t = self._complaint_t = -math.inf
         self._lock = threading.RLock()
         self._closing, self._connected = threading.Event(), threading.Event()
-        self._client = make_client(
-            config.mqtt
-        )  # so that a bad certificate or password file is refused at once
-        self._in_flight: dict[int, int] = {}  # the outbox's number, by message id
-        self._acknowledged: queue.SimpleQueue[tuple[paho.Client, int]] = queue.SimpleQueue()
+        make_client(config.mqtt)  # so that a bad certificate or password file is refused at once
+        self._connection: Connection  # these two are there once `_connected` has been set
+        self._courier: Courier
         self._problem: str | None = None
         self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
 
@@ -70,15 +67,16 @@ class MqttPublisher:
             changes = self._topics.changes(state, vitals.paused)
             vitals = replace(vitals, disk_ok=vitals.disk_ok and not self._outbox.failing)
             duplicate = time.monotonic() - self._rival_t < 3 * PERIOD_S
-            if report := self._health.report(state, vitals, duplicate=duplicate, instance=self._instance):
+            more = {"duplicate": duplicate, "refused": self._is_refused(), "instance": self._instance}
+            if report := self._health.report(state, vitals, **more):
                 changes["health"] = self._topics.retained["health"] = to_json(report)
             if not self._connected.is_set() or self._closing.is_set():
                 return
             for topic, value in changes.items():
-                self._client.publish(self.prefix + topic, value, qos=1, retain=True)
-            self._send_events()
+                self._courier.retain(self.prefix + topic, value)
+            self._courier.send_events()
             if people := self._topics.people(state, now):
-                self._client.publish(self.prefix + "people", people)
+                self._connection.client.publish(self.prefix + "people", people)
 
     def set_places(self, config: Config) -> None:
         """Announces new zones and lines, and withdraws those that are gone."""
@@ -91,7 +89,7 @@ class MqttPublisher:
                 self._topics.retained.pop(topic.removeprefix(self.prefix), None)
             if self._connected.is_set():  # otherwise the next connection does both
                 for topic in gone:
-                    self._client.publish(topic, b"", qos=1, retain=True)
+                    self._courier.retain(topic, "")
                 self._announce()
 
     def send_test_alarm(self) -> Event:
@@ -100,13 +98,14 @@ class MqttPublisher:
         with self._lock:
             self._test = AlarmTest(self._outbox.add(event_payload(event, wall_time()), alarm=True))
             if self._connected.is_set():
-                self._send_events()
+                self._courier.send_events()
         return event
 
     def condition(self) -> dict[str, Any]:
         return {
             "url": self._config.mqtt.url,
             "connected": self._connected.is_set(),
+            "refused": self._is_refused(),
             "problem": self._problem,
             "waiting": len(self._outbox.waiting),
             "test": self._test.progress(self._outbox.waiting),
@@ -123,75 +122,67 @@ class MqttPublisher:
                 )  # a replay has no outbox on disk, so it waits while events flow
             left = len(self._outbox.waiting)
             time.sleep(0.005)
-        self._closing.set()
+        with self._lock:  # so that no greeting is half done
+            self._closing.set()
         if self._connected.is_set():
+            client = self._connection.client
             with suppress(RuntimeError, ValueError):  # the broker went away, and has sent the last will
-                self._client.publish(self.prefix + "status", "offline", 1, True).wait_for_publish(wait_s / 2)
-            self._client.disconnect()
+                client.publish(self.prefix + "status", "offline", 1, True).wait_for_publish(wait_s / 2)
+            client.disconnect()
         return len(self._outbox.waiting)
+
+    def _is_refused(self) -> bool:
+        return self._connected.is_set() and bool(self._courier.refused)
 
     def _stay_connected(self) -> None:
         wait_s = RETRY_S[0]
         while not self._closing.is_set():
-            was_connected = False
             try:
-                was_connected = self._converse(make_client(self._config.mqtt))
+                with closing(Connection(self._config.mqtt, self._hear, self.prefix + "status")) as connection:
+                    self._converse(connection)
+                wait_s = RETRY_S[0]
             except InputError as error:
                 self._report(str(error))
-            except (OSError, UnicodeError) as error:
-                self._report(explain(error, self._config.mqtt))
-            wait_s = RETRY_S[0] if was_connected else min(1.5 * wait_s, RETRY_S[1])
+                wait_s = min(1.5 * wait_s, RETRY_S[1])
             self._closing.wait(wait_s)
 
-    def _converse(self, client: paho.Client) -> bool:
-        """One connection, from start to end. Returns whether the broker let us in."""
-        ended, reasons = threading.Event(), list[Any]()
-
-        def on_connect(_client: Any, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
-            reasons.append(reason)
-            if not reason.is_failure:
-                self._greet(client)
-
-        client.on_connect, client.on_message, client.on_disconnect = (
-            on_connect,
-            self._hear,
-            lambda *_: ended.set(),
-        )
-        # paho holds a lock of its own while it reports this, so taking ours there could deadlock.
-        client.on_publish = lambda _client, _data, mid, *_: self._acknowledged.put((client, mid))
-        client.suppress_exceptions = True
-        client.will_set(self.prefix + "status", "offline", qos=1, retain=True)
-        client.connect(*self._config.mqtt.address, KEEPALIVE_S)
-        client.loop_start()
-        try:
-            while not ended.is_set():
-                with suppress(queue.Empty):
-                    self._settle(*self._acknowledged.get(timeout=0.1))
-        finally:
-            self._connected.clear()
-            client.disconnect()
-            client.loop_stop()
-        admitted = bool(reasons) and not reasons[0].is_failure
+    def _converse(self, connection: Connection) -> None:
+        """One connection, from start to end."""
+        self._greet(connection)
+        while not connection.ended.is_set() and (self._connected.is_set() or not self._closing.is_set()):
+            try:
+                answer = connection.answers.get(timeout=0.1)
+            except queue.Empty:
+                answer = None
+            with self._lock:
+                if answer:
+                    self._courier.take_answer(*answer, time.monotonic())
+                if not self._closing.is_set():
+                    self._courier.follow_up(time.monotonic())
+                if connection.answers.empty():
+                    self._report(self._courier.problem)
+        self._connected.clear()
         if not self._closing.is_set():
-            self._report(
-                "lost the MQTT broker"
-                if admitted
-                else explain(reasons[0] if reasons else None, self._config.mqtt)
-            )
-        return admitted
+            self._report("lost the MQTT broker")
 
-    def _greet(self, client: paho.Client) -> None:
+    def _greet(self, connection: Connection) -> None:
         hub, node = self._config.mqtt.discovery_prefix, node_of(self._config.room.name)
-        topics = [self.prefix + own for own in ("status", "health", "command", "zone/#", "line/#")]
+        own = ["status", "health", "command", "zone/#", "line/#"]
+        own += [] if connection.names_refusals else ["event", "fall"]  # for their echoes
+        topics = [self.prefix + topic for topic in own]
         topics += [f"{hub}/status", f"{hub}/+/{node}/+/config"] if self._discovery else []
         with self._lock:
-            if self._problem:
-                log.info("connected to the MQTT broker")
-            self._client, self._in_flight, self._problem = client, {}, None
-            client.subscribe([(topic, 0) for topic in topics])
+            if self._closing.is_set():
+                return
+            self._connection, self._courier = (
+                connection,
+                Courier(connection, self._outbox, self.prefix, topics),
+            )
+            connection.client.subscribe([(topic, 0) for topic in topics])
             self._announce()
-            self._send_events()
+            self._courier.send_events()
             self._connected.set()
+            self._report(None)
 
     def _announce(self) -> None:
         state = {
@@ -203,37 +194,27 @@ class MqttPublisher:
         for topic, value in (
             self._discovery | {self.prefix + topic: value for topic, value in state.items()}
         ).items():
-            self._client.publish(topic, value, qos=1, retain=True)
+            self._courier.retain(topic, value)
         self._topics.resend_people()
 
-    def _settle(self, client: paho.Client, mid: int) -> None:
-        with self._lock:
-            if client is self._client and mid in self._in_flight:
-                self._outbox.remove(self._in_flight.pop(mid))
-                self._send_events()
-
-    def _send_events(self) -> None:
-        unsent = (number for number in self._outbox.waiting if number not in self._in_flight.values())
-        for number in list(itertools.islice(unsent, IN_FLIGHT - len(self._in_flight))):
-            self._in_flight[
-                self._client.publish(self.prefix + "event", self._outbox.waiting[number][0], qos=1).mid
-            ] = number
-
-    def _hear(self, client: paho.Client, _data: Any, message: paho.MQTTMessage) -> None:
+    def _hear(self, message: paho.MQTTMessage) -> None:
         topic, payload = message.topic.removeprefix(self.prefix), bytes(message.payload)
-        if self._closing.is_set() or not payload:
-            return
-        if message.retain:  # from before we came: a command is stale, and a deleted zone must go
-            if self._is_left_over(topic):
-                client.publish(message.topic, b"", qos=1, retain=True)
-        elif topic == "command":
-            self._take_command(payload)
-        elif topic == "status" and payload == b"offline":  # an old connection's last will, or a namesake's
-            client.publish(message.topic, "online", qos=1, retain=True)
-        elif topic == "health":
-            self._look_for_a_namesake(payload)
-        elif topic == f"{self._config.mqtt.discovery_prefix}/status" and payload == b"online":
-            with self._lock:
+        with self._lock:
+            if self._closing.is_set() or not payload:
+                return
+            self._courier.take_echo(message.topic, payload.decode(errors="replace"))
+            if message.retain:  # from before we came: a command is stale, and a deleted zone must go
+                if self._is_left_over(topic):
+                    self._courier.retain(message.topic, "")
+            elif topic == "command":
+                self._take_command(payload)
+            elif (
+                topic == "status" and payload == b"offline"
+            ):  # an old connection's last will, or a namesake's
+                self._courier.retain(message.topic, "online")
+            elif topic == "health":
+                self._look_for_a_namesake(payload)
+            elif topic == f"{self._config.mqtt.discovery_prefix}/status" and payload == b"online":
                 self._announce()
 
     def _is_left_over(self, topic: str) -> bool:
@@ -265,7 +246,9 @@ class MqttPublisher:
                     )
                 self._rival_t = time.monotonic()
 
-    def _report(self, problem: str) -> None:
-        if problem != self._problem:
+    def _report(self, problem: str | None) -> None:
+        if problem and problem != self._problem:
             log.warning("%s; events wait, and we keep trying", problem)
+        elif self._problem and not problem:
+            log.info("the MQTT broker is in reach again")
         self._problem = problem

@@ -74,6 +74,10 @@ class Topics:
         }
 
 
+def prefix_of(room: str) -> str:
+    return f"roomsight/{topic_name(room)}/"
+
+
 def event_payload(event: Event, time: str) -> str:
     return to_json({**event.to_dict(), "id": uuid.uuid4().hex, "time": time})
 

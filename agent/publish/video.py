@@ -13,7 +13,8 @@ from agent.state import Person, RoomState
 
 SIDE = 480  # pixels, of the plan and of the picture's height
 TRAIL_S = 3.0
-CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
+# VP9 is the one codec in OpenCV's wheels that browsers play.
+CODECS = {".mp4": "vp09", ".webm": "VP90", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 PALETTE = [(80, 200, 60), (240, 160, 40), (40, 190, 250), (220, 110, 220), (200, 210, 50), (120, 140, 255)]
 WHITE, RED = (255, 255, 255), (40, 40, 220)
 

@@ -96,8 +96,6 @@ class Daemon:
         )
         # First, so that an alarm that has been announced is one that a restart remembers.
         self._keeper.keep_ledger(self._station.ledger(), now)
-        if not state.blind:
-            self._keeper.keep_room(now)
         vitals = Vitals(
             latency_s=time.monotonic() - frames[0].t if frames else None,
             dropped=sum(feed.dropped for feed in self._feeds),
@@ -107,6 +105,8 @@ class Daemon:
             shed=self._load.shed,
         )
         self._station.tell(state, vitals)
+        if not state.blind:
+            self._keeper.keep_room(now)
         self._feed_the_watchdog(now)
 
     def _feed_the_watchdog(self, now: float) -> None:

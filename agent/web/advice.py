@@ -52,6 +52,9 @@ def _coverage(plan: FloorPlan, overhead: bool) -> Iterator[str]:
 
 
 def _places(plan: FloorPlan, config: Config, origins: list[np.ndarray]) -> Iterator[str]:
+    if doubts := config.doubts():
+        yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts)
+        return
     for zone in config.zones:
         if _share(plan.covered | plan.blind | plan.furniture, plan.inside(zone)) < 0.5:
             yield f"Most of the zone “{zone.name}” is out of sight."

@@ -37,7 +37,7 @@ class Answers:
             "state": glimpse.state.to_dict(),
             "blind": glimpse.state.blind,
             "age_s": time.monotonic() - glimpse.t,
-            "events": list(panel.events),
+            "events": glimpse.events,
             "health": self._health(glimpse),
             "broker": panel.publisher.condition() if panel.publisher else None,
             "why": _why(glimpse.insight) | {"alarms": list(panel.alarms)}
@@ -82,7 +82,7 @@ class Answers:
         self._rate_from = since
         return {
             "cameras": glimpse.state.cameras,
-            "problem": vitals.problem,
+            "problem": vitals.problem or glimpse.state.pose_problem,
             "fps": self._fps,
             "latency_ms": None if vitals.latency_s is None else 1000 * vitals.latency_s,
             "dropped_frames": vitals.dropped,

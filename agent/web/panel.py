@@ -36,6 +36,9 @@ class Glimpse:
     state: RoomState
     vitals: Vitals
     insight: Insight | None  # None while no camera can be trusted, and during a pause
+    events: list[
+        dict[str, Any]
+    ]  # up to this state, so that the page never lists a clearing beside a raised alarm
     t: float  # monotonic
 
 
@@ -67,8 +70,10 @@ class Panel:
         now = time.monotonic()
         if now - self._asked_t > WATCHED_S:
             self._glimpse = None
-        elif self._glimpse is None or now - self._glimpse.t >= GLIMPSE_S:
-            self._glimpse = Glimpse(state, vitals, None if state.blind else pipeline.insight(), now)
+        elif self._glimpse is None or state.events or now - self._glimpse.t >= GLIMPSE_S:
+            self._glimpse = Glimpse(
+                state, vitals, None if state.blind else pipeline.insight(), list(self.events), now
+            )
             self._fresh.set()
 
     def note(self, event: dict[str, Any]) -> dict[str, Any]:

@@ -7,12 +7,13 @@ from contextlib import suppress
 
 import pytest
 
+from agent.cli import main
 from agent.publish.loopback import HOST, free_port
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.world import Film, World
 from agent.sources.folder import write_folder
-from tests.broker import wait_for
+from tests.broker import Mosquitto, wait_for
 from tests.stories import room_of
 
 HALL = "roomsight/hall/"
@@ -120,3 +121,29 @@ def test_a_drawn_zone_reaches_the_hub_and_outlasts_a_restart(browser, daemon, br
     assert test["test"] is True
     hub.client.publish(HALL + "command", '{"command": "test_received"}')
     browser.wait_for("#test", "The hub answered")
+
+
+def test_the_page_says_that_the_broker_refuses_and_that_the_typed_pose_is_wrong(
+    browser, daemon, lasting_fall, tmp_path
+):
+    port = free_port()
+    with Mosquitto(tmp_path / "broker", access="topic readwrite roomsight/Hall/#\n") as broker:
+        daemon.configure(
+            broker.url, lasting_fall, f"[web]\nport = {port}", camera="height_m = 1\npitch_deg = 0"
+        ).start()
+        visit(browser, port, "events")
+        browser.wait_for("#trouble", "refuses topics under roomsight/hall/")
+        browser.wait_for("#trouble", "but the floor in view says")
+        browser.click("#test-alarm")
+        browser.wait_for("#test", "The test waits")
+
+
+@pytest.mark.parametrize("browser", ["desktop"], indirect=True)
+@pytest.mark.parametrize("name", ["out.mp4", "out.webm"])
+def test_a_browser_plays_the_video(browser, name, tmp_path):
+    write_folder(tmp_path / "room", Film(World(room_of(), [], 2, 0), 4, (212, 120)), 4)
+    assert main(["replay", str(tmp_path / "room"), "--video", str(tmp_path / name)]) == 0
+    (tmp_path / "page.html").write_text(f'<video src="{name}" muted autoplay></video>')
+    browser.driver.get((tmp_path / "page.html").as_uri())
+    script = "const video = document.querySelector('video'); return video.error?.message ?? video.currentTime"
+    assert wait_for(lambda: browser.driver.execute_script(script)) > 0

@@ -1,5 +1,6 @@
 import http.client
 import json
+import queue
 import socket
 import threading
 from contextlib import closing
@@ -12,9 +13,14 @@ import pytest
 
 from agent import Config, InputError
 from agent.config import WebSettings
+from agent.memory import Ledger
+from agent.publish.health import Vitals
 from agent.publish.loopback import HOST, free_port
 from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
+from agent.state import Person
+from agent.web import panel
+from agent.web.answers import Answers
 from tests.stories import film, room_of, someone
 
 TOKEN = "0123456789abcdef"
@@ -172,3 +178,18 @@ def test_a_port_that_is_taken_is_named(page):
     config = replace(Config(), web=WebSettings(port=page.port))
     with pytest.raises(InputError, match=f"port {page.port} of 127.0.0.1: Address already in use"):
         Station(config, RoomPipeline(config), None).open_page()
+
+
+def test_the_page_never_lists_a_clearing_beside_a_raised_alarm(monkeypatch):
+    monkeypatch.setattr(panel, "GLIMPSE_S", 60)
+    pipeline = RoomPipeline(Config(), ledger=Ledger(alarms=(Person(1, 0, 2, None),)))
+    answers = Answers(shown := panel.Panel(Config(), queue.Queue(), None, None))
+    answers.live(why=False)
+    shown.show(state := pipeline.before_the_first_frame(), Vitals(), pipeline)
+    assert answers.live(why=False)["state"]["fall"]
+    shown.show(replace(state, fall=False, events=tuple(pipeline.clear_fall())), Vitals(), pipeline)
+    live = answers.live(why=False)
+    assert ([event["event_type"] for event in live["events"]], live["state"]["fall"]) == (
+        ["fall_cleared"],
+        False,
+    )

@@ -30,7 +30,7 @@ export function showEvents({ events, health, broker, state }) {
   const measured = (name, value, unit) => value !== null && figure(name, `${Math.round(value)} ${unit}`);
   show($("health"), [
     ...Object.entries(health.cameras).map(([name, is]) => figure(name || "Camera", is.replace("_", " "), is !== "ok")),
-    figure("Broker", !broker ? "none" : broker.connected ? "connected" : "away", broker && !broker.connected),
+    figure("Broker", !broker ? "none" : broker.refused ? "refusing" : broker.connected ? "connected" : "away", Boolean(broker?.problem)),
     broker?.waiting > 1 && figure("Events waiting", broker.waiting),
     figure("Storage", health.disk_ok ? "ok" : "failing", !health.disk_ok),
     measured("Frame rate", health.fps, "fps"),
