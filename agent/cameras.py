@@ -59,6 +59,11 @@ class Cameras:
             views = views[:1]
         return self._detector.detect(frames[0], views, box_views, dt) if views or box_views else None
 
+    @property
+    def pose_problem(self) -> str | None:
+        problems = ((name, scene.mount.problem) for name, scene in self.scenes.items() if scene.mount.problem)
+        return next((f"{name}: {problem}" if name else problem for name, problem in problems), None)
+
     def are_unchanged(self, frames: tuple[Frame, ...]) -> bool:
         return all(
             frame.depth is not None
@@ -81,7 +86,7 @@ class Cameras:
         lens = frame.calibration.depth
         if (known := self.scenes.get(frame.camera)) is None or known.source_lens != lens:
             self.scenes[frame.camera] = Scene(settings, lens, self.memories.pop(frame.camera, None))
-            self.scenes[frame.camera].shifted = known is not None
+            self.scenes[frame.camera].lost = known is not None
         return self.scenes[frame.camera]
 
     def _with_boxes(self, frame: Frame, dt: float) -> Frame:

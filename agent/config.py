@@ -1,6 +1,8 @@
 """The settings that an installer may change, with their defaults and limits."""
 
 import ipaddress
+import logging
+import math
 import os
 import re
 from dataclasses import dataclass, field
@@ -9,11 +11,15 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from agent.broker_address import host_and_port
 from agent.errors import InputError
 from agent.names import check_name
-from agent.places import MAX_PLACES, Area, Corners, Line, check_names, check_polygon
+from agent.places import MAX_PLACES, NOT_METRES, Area, Corners, Line, check_names, check_polygon
 from agent.room_file import Checked, load, within
 
+log = logging.getLogger(__name__)
+
+OUT_OF_SIGHT_M = 50.0  # from every camera
 MAX_OTHER_CAMERAS = 7
 PLACE_KINDS = ("zones", "beds", "sofas", "doors", "ignore", "lines")
 
@@ -56,6 +62,13 @@ class CameraSettings(Checked):
             and np.linalg.matrix_rank(np.array(self.projection)[:, :3]) == 3
         ):
             raise InputError("projection must be a camera's matrix: 3 rows of 4 numbers")
+
+    @property
+    def typed_pose(self) -> tuple[float, ...]:
+        """Height, pitch and roll; empty if the floor is left to be found."""
+        if self.height_m is None or self.pitch_deg is None:
+            return ()
+        return self.height_m, self.pitch_deg, self.roll_deg
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,16 +116,7 @@ class MqttSettings(Checked):
     discovery_prefix: str = "homeassistant"
 
     def check(self) -> None:
-        if "@" in self.url:
-            raise InputError(
-                "a password must not be in the broker's address; set username and password_file under [mqtt]"
-            )
-        try:
-            right = urlsplit(self.url).scheme in ("mqtt", "mqtts") and all(self.address)
-        except ValueError:
-            right = False
-        if not right:
-            raise InputError("the broker's address must look like mqtt://HOST:PORT or mqtts://HOST:PORT")
+        host_and_port(self.url)
         if (self.ca_file or self.cert_file) and not self.uses_tls:
             raise InputError("ca_file and cert_file need a url that starts with mqtts://")
         if (self.password_file and not self.username) or (self.key_file and not self.cert_file):
@@ -126,8 +130,7 @@ class MqttSettings(Checked):
 
     @property
     def address(self) -> tuple[str, int]:
-        parts = urlsplit(self.url)
-        return parts.hostname or "", parts.port or (8883 if self.uses_tls else 1883)
+        return host_and_port(self.url)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -190,7 +193,26 @@ class Config(Checked):
         """Beside others, a camera with neither depth nor a projection could not place what it sees."""
         return bool(self.cameras) and not camera.projection
 
+    def doubts(self) -> list[str]:
+        """What is allowed, and yet most likely a mistake."""
+        places = [("the outline", self.room.outline)] + [
+            (f"{place.name or 'a place'} in [[{kind}]]", place.points if kind == "lines" else place.polygon)
+            for kind in PLACE_KINDS
+            for place in getattr(self, kind)
+        ]
+        cameras = [(camera.x_m, camera.y_m) for camera in self.all_cameras.values()]
+        reaches = [
+            (what, max(min(math.dist(corner, camera) for camera in cameras) for corner in corners))
+            for what, corners in places
+            if corners
+        ]
+        far = [(what, reach) for what, reach in reaches if reach > OUT_OF_SIGHT_M]
+        return [f"{what} reaches {reach:.0f} m from the camera; {NOT_METRES}" for what, reach in far[:3]]
+
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Config":
         """Read a room file. Raises `InputError` if anything in it is wrong."""
-        return load(cls, Path(path))
+        config = load(cls, Path(path))
+        for doubt in config.doubts():
+            log.warning("%s: %s", path, doubt)
+        return config

@@ -17,6 +17,7 @@ class SceneMemory:
     noise: np.ndarray
     up: np.ndarray | None  # the floor's normal in camera axes; None if there is no floor
     height_m: float
+    typed: tuple[float, ...] = ()  # the pose that the room file gave at the time
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from agent.errors import InputError
 from agent.face import Faces
 from agent.frame import Frame
 from agent.models import load_model
-from agent.state import Event, RoomState
+from agent.state import RoomState
 from agent.track import Tracker
 
 # A room that is empty and unchanged gets a full look this often: after a fifth of the time that it has been empty.
@@ -53,12 +53,11 @@ class Pipeline:
         if self._targets:
             self._occupied_t = t
         quiet_s = min(max(QUIET_SHARE * (t - self._occupied_t), QUIET_S[0]), QUIET_S[1])
-        return not self._targets and t - self._worked_t < quiet_s
+        return not self._targets and not self._activity.stranded and t - self._worked_t < quiet_s
 
     def _work(self, frames: tuple[Frame, ...], t: float, dt: float) -> RoomState:
-        alarms = []
         if found := self._cameras.detect(frames, dt):
-            alarms = self._follow_a_shift()
+            self._follow_a_shift()
             self._found, self._targets = found, self._track(found, t, dt)
             self._cameras.learn_from(found, self._targets, dt)
         else:  # blind: whoever was there is still there
@@ -72,7 +71,7 @@ class Pipeline:
             frame=self._frames - 1,
             t=t,
             people=tuple(people),
-            events=(*alarms, *events),
+            events=tuple(events),
             fall=bool(self._activity.alarms.raised),
             pose=main.mount.pose if main else None,
             feature_order=self._tracker.linker.pool.order(),
@@ -83,16 +82,19 @@ class Pipeline:
             blind=found is None,
             check_zones=self._check_zones,
             crowded=self._tracker.crowded,
+            pose_problem=self._cameras.pose_problem,
         )
 
-    def _follow_a_shift(self) -> list[Event]:
-        """When a camera's coordinates change, the tracks in them mean nothing."""
-        if not (shifted := [scene for scene in self._cameras.scenes.values() if scene.shifted]):
-            return []
-        for scene in shifted:
-            scene.shifted, self._check_zones = False, self._check_zones or scene.knocks > 0
-        self._tracker.restart()
-        return self._activity.before_tracks_restart()
+    def _follow_a_shift(self) -> None:
+        """When a camera's coordinates change, its people are carried into the new ones."""
+        for scene in self._cameras.scenes.values():
+            self._check_zones |= scene.knocks > 0
+            if scene.lost:
+                self._tracker.restart()
+                self._activity.strand()
+            elif scene.shift:
+                self._activity.carry(scene.shift, self._tracker.carry(scene.shift))
+            scene.knocks, scene.lost, scene.shift = 0, False, None
 
     def _track(self, found: Detections, t: float, dt: float) -> list[Target]:
         scenes = {view.frame.camera: self._cameras.scenes[view.frame.camera] for view in found.views}

@@ -40,6 +40,13 @@ class Pose:
         away /= np.linalg.norm(away)
         return cls(np.array([np.cross(away, up), away, up]), np.array([0.0, 0.0, height_m]))
 
+    def levelled(self, up: np.ndarray, height_m: float) -> "Pose":
+        """Tipped by the least turn that gives it this floor."""
+        axis = np.cross(up, self.up)
+        cross = np.cross(np.eye(3), axis)
+        turn = np.eye(3) + cross + cross @ cross / (1 + up @ self.up)
+        return Pose(self.rotation @ turn, np.array([*self.origin[:2], height_m]))
+
     def placed(self, x_m: float, y_m: float, yaw_deg: float) -> "Pose":
         """The same camera, turned anticlockwise as seen from above and then moved."""
         turn = _about_z(math.radians(yaw_deg))

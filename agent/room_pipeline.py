@@ -60,7 +60,7 @@ class RoomPipeline(Pipeline):
 
     def clear_fall(self) -> list[Event]:
         self._state = None
-        return self._activity.alarms.clear()
+        return self._activity.clear_fall()
 
     def relearn(self) -> None:
         """Take what the cameras see from now on for the empty room."""

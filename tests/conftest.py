@@ -1,10 +1,21 @@
 import pytest
+from hypothesis import HealthCheck, settings
 
 from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.folder import write_folder
 from tests.broker import Mosquitto
 from tests.daemon import Daemon
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from agent.body import Contact, Detections, Target
 from agent.config import Config
 from agent.insight import Curve
 from agent.places import Area, inside_any
+from agent.shift import Shift
 from agent.state import Event, Face, Person
 
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
@@ -30,6 +31,7 @@ class Activity:
         self.alarms = Alarms()
         self.zones = Zones(config)
         self._watched: dict[int, Watched] = {}  # by track key
+        self.stranded: dict[int, tuple[Person, FallWatch]] = {}  # by the key of the track that they had
         self._present: dict[int, Person] = {}  # by id
         self.set_places(config, 0.0)
 
@@ -40,12 +42,24 @@ class Activity:
             config, {key: w.person for key, w in self._watched.items() if w.person}, t
         )
 
-    def before_tracks_restart(self) -> list[Event]:
-        """Someone who has just fallen is about to be learned as part of the room, so the alarm cannot wait."""
-        fallen = {
-            key: w.person for key, w in self._watched.items() if w.person and w.falls.awaits_confirmation
+    def clear_fall(self) -> list[Event]:
+        for watched in self._watched.values():
+            watched.falls.dismiss()
+        self.stranded = {key: down for key, down in self.stranded.items() if key not in self.alarms.raised}
+        return self.alarms.clear()
+
+    def carry(self, shift: Shift, keys: set[int]) -> None:
+        """These tracks are in new coordinates now, and so are the alarms that no other track holds."""
+        for key in keys & self._watched.keys():
+            self._watched[key].falls.descent.carry(shift)
+            self.zones.forget_sides(key)
+        self.alarms.carry(shift, self._watched.keys() - keys)
+
+    def strand(self) -> None:
+        """The tracks are lost, and whoever is down is about to be learned as part of the room. Their time runs on."""
+        self.stranded |= {
+            key: (w.person, w.falls) for key, w in self._watched.items() if w.person and w.falls.down
         }
-        return [self.alarms.raise_unconfirmed(key, person) for key, person in fallen.items()]
 
     def curve(self, key: int, now: float) -> Curve:
         history = self._watched[key].falls.descent.history if key in self._watched else ()
@@ -85,6 +99,10 @@ class Activity:
                     later.append(Event.of("posture", person, posture=person.posture))
             # A fall just outside the outline, as across a threshold, is still worth an alarm.
             later += moves + self.alarms.update(target.key, person, watched.falls, due, keys)
+        for key, (person, falls) in list(self.stranded.items()):
+            later += self.alarms.update(key, person, falls, due := falls.wait(t), keys)
+            if "long_lie" in due:
+                del self.stranded[key]
         for gone in (person for person in before.values() if person.id not in self._present):
             events.append(
                 Event.of("leave", gone, **({"now": renamed[gone.id]} if gone.id in renamed else {}))

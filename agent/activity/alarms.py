@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Container
+from dataclasses import replace
 
 from agent.activity.falls import FallWatch
+from agent.shift import Shift
 from agent.state import Event, EventType, Person
 
 SAME_PLACE_M = 1.2  # someone found on the floor this near an alarm is the person it was raised for
@@ -21,9 +23,11 @@ class Alarms:
         cleared, self.raised = self.raised, {}
         return [Event.of("fall_cleared", person, by="command") for person in cleared.values()]
 
-    def raise_unconfirmed(self, key: int, person: Person) -> Event:
-        self.raised[key] = person
-        return Event.of("fall", person)
+    def carry(self, shift: Shift, elsewhere: Container[int]) -> None:
+        for key, person in self.raised.items():
+            if key not in elsewhere and person.x is not None and person.y is not None:
+                x, y = shift.place(person.x, person.y, 0)
+                self.raised[key] = replace(person, x=x, y=y)
 
     def update(
         self, key: int, person: Person, falls: FallWatch, due: list[EventType], tracked: Container[int]

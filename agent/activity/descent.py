@@ -12,6 +12,7 @@ import numpy as np
 
 from agent.activity.posture import PostureReader
 from agent.body import Detections, Target
+from agent.shift import Shift
 from agent.view import BARE_M, CLEAR, FAINT_M, SEAT_M
 
 UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
@@ -91,6 +92,15 @@ class Descent:
         elif reader.lies_raised:
             self._raised_s += dt  # however little of them shows
             self._upright_t = t if self._in_bed else self._upright_t
+
+    def carry(self, shift: Shift) -> None:
+        for at, moment in enumerate(list(self.history)):
+            x, y, mass_m = shift.point(moment.x, moment.y, moment.mass_m)
+            self.history[at] = moment._replace(
+                x=x, y=y, mass_m=mass_m, top_m=moment.top_m + mass_m - moment.mass_m
+            )
+        if self.history and self.history[-1].mass_m < LANDED_M and self.history[-1].t == self._upright_t:
+            self._upright_t = -math.inf  # they were never upright: the old floor made them seem so
 
     def _look_for_a_pause(self, top_m: float, now: float) -> None:
         """A doubtful landing was only onto hands and knees, if they held there and then went on down."""

@@ -1,5 +1,7 @@
 """Times one person's stay on the floor: when it is a fall, when it has lasted too long, and when it is over."""
 
+import math
+
 from agent.activity.descent import LANDED_M, Descent
 from agent.activity.posture import PostureReader
 from agent.body import Contact, Detections, Target
@@ -31,10 +33,6 @@ class FallWatch:
     def recovered(self) -> bool:
         return self._lifted_s >= RECOVERED_S
 
-    @property
-    def awaits_confirmation(self) -> bool:
-        return self._fell and not self._raised and not self._up_s
-
     def update(
         self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
     ) -> list[EventType]:
@@ -51,6 +49,18 @@ class FallWatch:
             self.descent.miss(target, reader, found, t, dt)
         self._follow_the_stay(reader.on_floor, t)
         return [] if target.person is None or reader.up else self._due(t)
+
+    def wait(self, t: float) -> list[EventType]:
+        """As `update`, for someone who was down when they were lost."""
+        self._t = t
+        return self._due(t)
+
+    def dismiss(self) -> None:
+        """Their alarm was cleared by hand. If they stay down it is due again, a whole wait after a `long_lie`."""
+        if self.down and "long_lie" in self._raised:
+            self._down_t = self._t
+        if self._raised:
+            self._raised, self._fell, self.descent.landed_t = set(), False, -math.inf
 
     def _follow_the_stay(self, on_floor: bool, t: float) -> None:
         just_landed = t - self.descent.landed_t < SETTLE_S

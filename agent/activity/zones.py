@@ -71,6 +71,11 @@ class Zones:
             events += self._cross(line, where, person, *line.locate(person.x, person.y))
         return events + self._watch_bed(where, person, person.x, person.y, t)
 
+    def forget_sides(self, key: int) -> None:
+        """New coordinates are no crossing."""
+        if where := self._people.get(key):
+            where.sides, where.between_ends, where.last_left_m = {}, {}, {}
+
     def forget(self, key: int, person: Person | None, t: float) -> list[Event]:
         zones = self._people.pop(key, Whereabouts()).zones
         return [_left(person, name, t - since) for name, since in zones.items()] if person else []

@@ -6,6 +6,7 @@ edge or a moved chair, and counts as background once it has been there for long 
 be a door need not wait: it is background until it moves on.
 """
 
+import cv2
 import numpy as np
 
 from agent.kernel import kernel
@@ -24,6 +25,7 @@ PERMANENT = 0.98  # and from which it replaces the far layer
 RECENT_S = 0.8  # averaged over this, a person too faint for one frame stands out from the noise
 THING_S = 0.5  # in which what is known to be a thing becomes background
 STANDING_S = 0.5  # foreground that has kept its depth for this long, on nobody, has been put there
+KNOWN = 30  # the samples that a stored or carried room counts for
 NEAR_PERSON, ON_PERSON = 1, 2
 
 FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT, THING, THING_WEIGHT, LAST, STOOD_S = range(11)
@@ -53,8 +55,23 @@ class Background:
         return np.sqrt(self.layers[VARIANCE])
 
     def restore(self, depth: np.ndarray, noise: np.ndarray) -> None:
-        self.layers[FAR], self.layers[VARIANCE], self.layers[SAMPLES] = depth, noise**2, 30
+        self.layers[FAR], self.layers[VARIANCE], self.layers[SAMPLES] = depth, noise**2, KNOWN
         self.age_s = SETTLE_S
+
+    @classmethod
+    def carried(cls, room: np.ndarray, depth: np.ndarray, people: np.ndarray) -> "Background":
+        """For a new view. It starts from this picture, but for the old `room` behind people and all that stands out."""
+        fresh = cls(*depth.shape)
+        nearest = cv2.erode(np.where(room > 0, room, np.inf), None)  # edges are carried a pixel out of place
+        standing = (room > 0) & (depth > 0) & (depth < nearest - 2 * (MARGIN_M + MARGIN_PER_M2 * depth**2))
+        standing = cv2.dilate(
+            cv2.morphologyEx(standing.view(np.uint8), cv2.MORPH_OPEN, None), None, iterations=3
+        )
+        hidden = (standing > 0) | (people > 0)
+        room = np.where(room > 0, room, cv2.dilate(room, None, iterations=2))
+        fresh.layers[FAR], fresh.layers[SAMPLES] = np.where(hidden, room, depth), np.where(hidden, KNOWN, 1)
+        fresh.layers[VARIANCE] = np.where(hidden, (MARGIN_PER_M2 * room**2 / 2) ** 2, 0)
+        return fresh
 
     def absorb(self, depth: np.ndarray, pixels: np.ndarray, dt: float) -> None:
         layers = self.layers.reshape(len(self.layers), -1)

@@ -16,6 +16,7 @@ MIN_CEILING_MOUNT_M = 1.9  # a plane faced squarely from nearer than this is a w
 WALL_M = 0.4  # a wall, with the noise on it
 MAX_BEYOND = 0.1  # of the readings, through a door or in a mirror; beyond a wardrobe there are more
 MAX_OPENING_M = 1.2  # a doorway is narrower, and a wall goes on above or below a mirror
+NEAR_M, NEAR_DEG = 0.35, 15  # worse than a tape and an eye do, and less than the height of a bed
 FURNITURE_M = 1.3  # most of what stands on a floor is lower
 
 
@@ -27,6 +28,21 @@ def floor_candidates(points: np.ndarray, planes: list[Plane]) -> list[Pose]:
     floors = [plane for plane in floors if not any(_stands_on(plane, other, points) for other in floors)]
     floors.sort(key=lambda plane: _doubt(plane, clutter, len(points)))
     return [Pose.from_floor(plane.up, plane.distance_m) for plane in floors]
+
+
+def floor_near(pose: Pose, points: np.ndarray, planes: list[Plane]) -> Pose | None:
+    """The floor that is about where this pose expects it."""
+    near = [
+        plane
+        for plane in planes
+        if plane.up @ pose.up > math.cos(math.radians(NEAR_DEG))
+        and abs(plane.distance_m - pose.height_m) < NEAR_M
+        and plane.area_m2 > MIN_AREA_M2
+        and _is_boundary(plane, points)
+    ]
+    lowest = [plane for plane in near if not any(_stands_on(plane, other, points) for other in near)]
+    floor = max(lowest, key=lambda plane: plane.share, default=None)
+    return Pose.from_floor(floor.up, floor.distance_m) if floor else None
 
 
 def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wall, ...]:

@@ -1,4 +1,4 @@
-"""Notices a camera that is covered, or that has been knocked out of place."""
+"""Notices a camera that is covered, or whose view no longer fits the room."""
 
 from typing import Literal
 
@@ -19,17 +19,18 @@ class Tamper:
     def __init__(self) -> None:
         self.reference: np.ndarray | None = None  # the empty room, as last surveyed
 
-    def check(self, depth: np.ndarray, people: np.ndarray) -> Condition:
-        readings, usual, shifted = _compare(
-            depth, depth if self.reference is None else self.reference, people
-        )
+    def check(self, raw: np.ndarray, steadied: np.ndarray, people: np.ndarray) -> Condition:
+        room = steadied if self.reference is None else self.reference
+        readings, usual, shifted = _compare(raw, steadied, room, people)
         if readings < max(BLIND * usual, LEAST_READINGS):
             return "covered"
         return "moved" if shifted > SHIFTED else "ok"
 
 
 @kernel
-def _compare(depth: np.ndarray, room: np.ndarray, people: np.ndarray) -> tuple[float, float, float]:
+def _compare(
+    raw: np.ndarray, depth: np.ndarray, room: np.ndarray, people: np.ndarray
+) -> tuple[float, float, float]:
     """The share of pixels with a reading now and in the empty room, and the share of blocks that have shifted."""
     compared, changed = np.zeros((BLOCKS, BLOCKS)), np.zeros((BLOCKS, BLOCKS))
     rows, columns = depth.shape
@@ -38,7 +39,7 @@ def _compare(depth: np.ndarray, room: np.ndarray, people: np.ndarray) -> tuple[f
         for column in range(0, columns, STEP):
             now, before = depth[row, column], room[row, column]
             total += 1
-            readings += now > TOO_NEAR_M
+            readings += raw[row, column] > TOO_NEAR_M
             usual += before > TOO_NEAR_M
             # What is far in front of the room is someone passing, and says nothing about the camera.
             if now > 0.75 * before > 0 and not people[row, column]:

@@ -3,9 +3,8 @@
 import io
 import json
 import logging
+import math
 import os
-import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import astuple
 from functools import partial
@@ -26,7 +25,6 @@ log = logging.getLogger(__name__)
 
 LEDGER = "ledger.json"
 LEDGER_VERSION = ROOM_VERSION = PLACES_VERSION = 1
-DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error)
 Stored = TypeVar("Stored")
 
 
@@ -77,6 +75,7 @@ class Store:
                 "depth": scene.depth,
                 "noise": scene.noise,
                 "floor": floor,
+                "typed": np.array(scene.typed, float),
             }
             arrays |= {f"{name}{at}": array for name, array in parts.items()}
         np.savez_compressed(buffer := io.BytesIO(), **arrays)  # type: ignore[arg-type]
@@ -87,7 +86,9 @@ class Store:
             return parse((self.folder / name).read_bytes())
         except (FileNotFoundError, NotADirectoryError):
             return None
-        except DAMAGE as error:
+        except (
+            Exception
+        ) as error:  # damage can make zipfile and NumPy raise anything, and must not stop a start
             set_aside(self.folder / name, error)
             return None
 
@@ -113,6 +114,8 @@ def _parse_ledger(content: bytes) -> Ledger:
     alarms = tuple(
         Person(int(alarm["person"]), float(alarm["x"]), float(alarm["y"]), None) for alarm in stored["alarms"]
     )
+    if not all(math.isfinite(value or 0) for alarm in alarms for value in (alarm.x, alarm.y)):
+        raise ValueError("an alarm has no place")
     lines = {name: (int(ins), int(outs)) for name, (ins, outs) in stored["lines"].items()}
     return Ledger(alarms, lines, bool(stored["check_zones"]), bool(stored["paused"]))
 
@@ -132,5 +135,6 @@ def _parse_scenes(content: bytes) -> dict[str, SceneMemory]:
         (width, height, *pinhole), floor = stored[f"lens{at}"].tolist(), stored[f"floor{at}"]
         up, height_m = (floor[:3], float(floor[3])) if len(floor) else (None, 0.0)
         lens = Intrinsics(int(width), int(height), *pinhole)
-        scenes[name] = SceneMemory(lens, stored[f"depth{at}"], stored[f"noise{at}"], up, height_m)
+        typed = tuple(stored[f"typed{at}"].tolist()) if f"typed{at}" in stored else ()
+        scenes[name] = SceneMemory(lens, stored[f"depth{at}"], stored[f"noise{at}"], up, height_m, typed)
     return scenes

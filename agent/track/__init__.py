@@ -9,6 +9,7 @@ import numpy as np
 from agent.body import Body, Contact, Detections, FaceSighting, Target
 from agent.config import Config
 from agent.places import inside_any
+from agent.shift import Shift
 from agent.track.box_track import BoxTrack
 from agent.track.depth_track import DepthTrack
 from agent.track.linker import Linker
@@ -76,8 +77,16 @@ class Tracker:
     def set_places(self, config: Config) -> None:
         self._ignore, self._doors[:] = config.ignore, config.doors
 
+    def carry(self, shift: Shift) -> set[int]:
+        """Takes that camera's tracks into its new coordinates, and returns their keys."""
+        carried = [k for k in self.tracks if isinstance(k, DepthTrack) and k.body.camera == shift.camera]
+        for track in carried:
+            track.carry(shift)
+        self._origins.carry(shift)
+        return {track.key for track in carried}
+
     def restart(self) -> None:
-        """The coordinates have changed. People get their ids back as if they had stepped out."""
+        """The coordinates are lost. People get their ids back as if they had stepped out."""
         self._drop(self.tracks)
 
     def _start(self, body: Body, t: float) -> None:

@@ -1,11 +1,13 @@
 """A track that follows a body in depth."""
 
+import cmath
 import math
 
 import numpy as np
 
 from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting
 from agent.places import Area
+from agent.shift import Shift
 from agent.track import reliability as rates
 from agent.track.absence import TRUNK_AREA_M2, Absence, is_clear_above
 from agent.track.continuity import LIMB_M, LOW_M, LYING_M, SEATED, Lately
@@ -54,6 +56,18 @@ class DepthTrack(Track):
             self.body, self.contact, self.place, *heights, *speeds, self._behind_someone, t - self.seen_t
         )
         self._behind_someone = False
+
+    def carry(self, shift: Shift) -> None:
+        motion, body = self.motion, shift.body(self.body)
+        dx, dy, rise = body.x - self.body.x, body.y - self.body.y, body.top - self.body.top
+        self.body, self.height, self._usual_top = body, self.height + rise, self._usual_top + rise
+        self.place, self._birthplace = (shift.place(*at, body.level) for at in (self.place, self._birthplace))
+        velocity = complex(motion.vx, motion.vy) * cmath.rect(1, shift.turn)
+        motion.x, motion.y, motion.vx, motion.vy = motion.x + dx, motion.y + dy, velocity.real, velocity.imag
+        self.particles.move_by(dx, dy, rise, shift.turn)
+        self._proof.move_by(dx, dy)
+        if self.facing is not None:
+            self.facing = math.remainder(self.facing + shift.turn, math.tau)
 
     def has_risen_from(self, other: Track, body: Body) -> bool:
         return self._rose_from == other.key and other.is_down and body.likeness > 0.5 and not self.mobile

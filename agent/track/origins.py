@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from agent.body import Body, Contact
+from agent.shift import Shift
 from agent.track.continuity import KNEELING_M, LIMB_M
 from agent.track.track import Track
 
@@ -33,6 +34,11 @@ class Origins:
             self._visited.extend(
                 (t, k.place) for k in tracks if k.person and k.contact is Contact.SEEN and not k.is_down
             )
+
+    def carry(self, shift: Shift) -> None:
+        for marks in (self._visited, self._missing):
+            for at, (t, place) in enumerate(list(marks)):
+                marks[at] = t, shift.place(*place, 1)
 
     def note_end(self, track: Track) -> None:
         self._missing.extend(_missing([track]))

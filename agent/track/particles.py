@@ -61,9 +61,9 @@ class Particles:
         )
         return 1.0 - float(exposed.mean())
 
-    def move_by(self, dx: float, dy: float) -> None:
-        self.states[:, :2] += dx, dy
-        self.x, self.y = self.x + dx, self.y + dy
+    def move_by(self, dx: float, dy: float, rise: float = 0.0, turn: float = 0.0) -> None:
+        self.states += dx, dy, 0, rise, turn
+        self.x, self.y, self.head = self.x + dx, self.y + dy, self.head + rise
 
     def weigh_head(self, top: float, dt: float) -> None:
         """Second partition."""

@@ -55,6 +55,9 @@ class Proof:
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if at_rest and self._lies_like_a_person(body) else None
 
+    def move_by(self, dx: float, dy: float) -> None:
+        self._first_place = self._first_place[0] + dx, self._first_place[1] + dy
+
     def was_wrong(self, body: Body, found: Detections, speed: float, dt: float) -> bool:
         """For a track that counts as a person: whether it has turned out to be on a door, a chair or a dog."""
         self._had_head |= body.has_head and body.top > TALLER_THAN_PETS_M

@@ -190,3 +190,18 @@ def test_a_slowish_descent_is_no_fall_only_if_it_pauses_and_then_goes_on(tops_m,
 def test_legs_that_show_under_someone_passing_in_front_are_no_fall():
     frames = itertools.islice(Film(scenarios.reunion(2009, light=0.02), 8), 8 * 101)
     assert alarms(watch(frames)) == []
+
+
+@pytest.mark.parametrize("cleared_after_s", [5, 15], ids=["after the fall", "after the long lie"])
+def test_an_alarm_that_is_cleared_by_hand_comes_back_for_as_long_as_they_stay_down(cleared_after_s):
+    room, pipeline = room_of(), RoomPipeline(Config(falls=FallSettings(long_lie_after_s=10)))
+    fallen = someone(room).walk((0, 3)).fall()
+    clears, states = [fallen.landings[0] + after_s for after_s in (cleared_after_s, 28)], []
+    for frame in film(room, fallen.wait(45), fps=5):
+        if clears and frame.t > clears[0]:
+            assert [event.event_type for event in pipeline.clear_fall()] == ["fall_cleared"]
+            clears.pop(0)
+        states.append(pipeline.step(frame))
+    rang = [t - fallen.landings[0] for _, t in events(states, "long_lie")]
+    assert rang == pytest.approx([10, 38] if cleared_after_s < 10 else [10, 25, 38], abs=0.7)
+    assert (alarms(states).count("fall"), states[-1].fall) == (1, True)
