@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint score bench ablation
+.PHONY: demo test lint score bench ablation blueprints
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
 
 test: .venv/dev-installed
-	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto openssl shellcheck systemd
+	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
 	$(BIN)/python -m agent.warm_up
 	$(BIN)/pytest -q -n 2
 
@@ -29,11 +29,18 @@ bench: .venv/installed
 ablation: .venv/dev-installed
 	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")
 
+# Home Assistant needs Python 3.13 or newer: name one with HUB_PYTHON.
+HUB_PYTHON ?= python3.13
+blueprints:
+	test -e .venv/hub/bin/hass || { $(HUB_PYTHON) -m venv .venv/hub && .venv/hub/bin/pip install -q homeassistant; }
+	.venv/hub/bin/python tools/check_blueprints.py
+
 $(BIN)/pip:
 	$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/system_packages.sh python3-venv
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing Roomsight and its packages into .venv, which takes a minute or two."
 	$(BIN)/pip install -q -e .
 	touch $@
 

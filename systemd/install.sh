@@ -53,24 +53,32 @@ if [ -n "$uninstall" ]; then
 fi
 [ -n "$room" ] || [ -e "$unit" ] || fail "name the room and the broker; see --help"
 [ -z "$password_file" ] || [ -r "$password_file" ] || fail "cannot read $password_file"
+[ -n "$room" ] || [ -z "$broker$username$password_file" ] || fail "name the room that these settings are for, with --room"
+if [ -n "$room" ]; then
+    command -v python3 >/dev/null || live sh "$checkout/tools/system_packages.sh" python3
+    # A room that exists keeps its broker, so that a new password needs none.
+    [ -n "$broker" ] || ls "$settings"/*.toml >/dev/null 2>&1 || fail "name the broker, with --broker mqtt://HOST:PORT"
+    PYTHONPATH=$checkout python3 -B "$checkout/systemd/check_arguments.py" "$room" "${broker:-mqtt://kept}"
+fi
 
 # On aarch64, pyrealsense2 has wheels for Python 3.10 (glibc 2.34) and 3.12 (glibc 2.38) only.
+# A wheel's tag can promise an older glibc than it needs, so it is loaded too.
 has_sdk_wheel() {
     "$1" -m venv --clear "$release" >/dev/null 2>&1 &&
         "$release/bin/pip" install -q --only-binary :all: 'pyrealsense2>=2.56' >/dev/null 2>&1 &&
-        "$release/bin/python" -c 'import sys; sys.exit(sys.version_info < (3, 10))'
+        "$release/bin/python" -c 'import sys, pyrealsense2; sys.exit(sys.version_info < (3, 10))' 2>/dev/null
 }
 
 make_environment() {
     for python in python3 python3.12 python3.10; do
         has_sdk_wheel "$python" && return
     done
-    echo "No Python here has a pyrealsense2 wheel; fetching Python 3.10 with uv."
+    echo "No Python here has a pyrealsense2 wheel that loads; fetching Python 3.10 with uv."
     python3 -m venv "$home/uv" && "$home/uv/bin/pip" install -q uv
     export UV_PYTHON_INSTALL_DIR="$home/python"
     "$home/uv/bin/uv" python install --no-bin 3.10
     has_sdk_wheel "$("$home/uv/bin/uv" python find --managed-python 3.10)" ||
-        fail "found no pyrealsense2 wheel; a 64-bit system with glibc 2.34 or newer, and a network, are needed"
+        fail "found no pyrealsense2 wheel that loads; a 64-bit system with glibc 2.34 or newer, and a network, are needed"
 }
 
 umask 022
@@ -88,7 +96,8 @@ cd /
 
 instance=
 if [ -n "$room" ]; then
-    instance=$("$release/bin/python" -m agent.service.new_room "$settings" "$room" "$broker" "$username")
+    made=$("$release/bin/python" -m agent.service.new_room "$settings" "$room" "$broker" "$username")
+    instance=$(printf '%s\n' "$made" | head -n 1)
     [ -e "$settings/$instance.password" ] || install -m 600 /dev/null "$settings/$instance.password"
     [ -z "$password_file" ] || (cd "$OLDPWD" && cat "$password_file" >"$settings/$instance.password")
 fi
@@ -112,6 +121,9 @@ find "$cache" -mindepth 1 -maxdepth 1 ! -newer "$release/pyvenv.cfg" -exec rm -r
 if [ -n "$instance" ]; then
     live systemctl enable --now "roomsight@$instance.service"
     echo "Installed. The room file is $settings/$instance.toml; follow it with: journalctl -fu roomsight@$instance"
+    echo "If the broker has an access list, this room needs these lines in it, in this letter case:"
+    printf '%s\n' "$made" | sed '1d; s/^/    /'
+    echo "Then check it all with: sudo roomsight doctor --room $instance"
 else
     echo "Upgraded."
 fi

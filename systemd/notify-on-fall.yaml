@@ -23,28 +23,48 @@ blueprint:
           min: 1
           max: 120
 
-mode: restart
+# Home Assistant ends a run on most errors, even with continue_on_error. So the run that keeps time never calls the
+# notifier: it fires an event, and each message is sent by a run of its own.
+mode: parallel
+max: 100
 variables:
   fall: !input fall
-# The latched sensor, and not the event: it also fires for a fall that happened while the hub was down.
+# The latched sensor, and not the room's event: it also fires for a fall that happened while the hub was down.
 triggers:
   - trigger: state
     entity_id: !input fall
     to: "on"
   - trigger: homeassistant
     event: start
+  - trigger: event
+    event_type: automation_reloaded
+  - id: message
+    trigger: event
+    event_type: roomsight_fall_message
 conditions:
-  - condition: state
-    entity_id: !input fall
-    state: "on"
+  - "{{ trigger.event.data.automation == this.entity_id if trigger.id == 'message' else is_state(fall, 'on') }}"
 actions:
-  - repeat:
-      while: "{{ not is_state(fall, 'off') }}"
-      sequence:
-        - action: !input notifier
-          continue_on_error: true
-          data:
-            title: Someone may have fallen
-            message: "{{ state_attr(fall, 'friendly_name') }} is on."
-        - delay:
-            minutes: !input repeat_minutes
+  - if: "{{ trigger is defined and trigger.id | default('') == 'message' }}"
+    then:
+      - action: !input notifier
+        data:
+          title: Someone may have fallen
+          message: "{{ state_attr(fall, 'friendly_name') }} is on."
+    else:
+      - repeat:
+          sequence:
+            - event: roomsight_fall_message
+              event_data:
+                automation: "{{ this.entity_id }}"
+            # A sensor that has become unavailable has not cleared. If it comes on again, a new run takes over.
+            - wait_for_trigger:
+                - trigger: state
+                  entity_id: !input fall
+                  to: ["on", "off"]
+                - id: reloaded
+                  trigger: event
+                  event_type: automation_reloaded
+              timeout:
+                minutes: !input repeat_minutes
+          until: >-
+            {{ is_state(fall, 'off') or (wait.trigger is not none and (wait.trigger.id != 'reloaded' or is_state(fall, 'on'))) }}

@@ -1,6 +1,5 @@
 """Checks an installation, part by part, and says how to mend what is wrong."""
 
-import itertools
 import os
 import shutil
 import socket
@@ -15,40 +14,91 @@ from typing import Literal
 from agent.cameras import NEEDS_PROJECTION
 from agent.config import CameraSettings, Config
 from agent.errors import InputError
+from agent.frame import Frame
 from agent.pipeline import Pipeline
-from agent.publish.connection import probe
+from agent.publish.access import access_list, round_trips
 from agent.service.feed import open_source
+from agent.service.installed import install_root, is_running
 from agent.sources.live import find_camera, info
 from agent.web.guard import Guard
 
 UDEV_RULES = Path("/etc/udev/rules.d/99-roomsight.rules")
-LOOK_FRAMES = 25
+LOOK_S = 2.5
+HIDDEN_FOLDERS = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")  # by the unit's sandbox
 EARLIEST_YEAR = 2026  # a Pi without a network starts from its last shutdown, or from 1970
+Verdict = Literal["ok", "warn", "FAIL"]
 
 
 @dataclass(frozen=True)
 class Finding:
     part: str
-    verdict: Literal["ok", "warn", "FAIL"]
+    verdict: Verdict
     text: str
 
 
-def examine(config: Config, folder: Path) -> Iterator[Finding]:
+def examine(config: Config, folder: Path, unit: str | None = None) -> Iterator[Finding]:
+    """`unit` is the systemd unit that runs this room, if there is one."""
+    yield from (Finding("places", "warn", doubt) for doubt in config.doubts())
+    if unit and install_root() == Path("/"):
+        yield from _sandbox(config)
     yield _check("models", lambda: _models(config), "reinstall Roomsight, or mend [models]")
     yield _check(
         "state", lambda: _writable(folder), "free some space, or give the service's user this folder"
     )
+    held = bool(unit and is_running(unit))
+    if held:
+        yield Finding(
+            "service", "warn", f"{unit} holds the camera and the page's port; stop it to have them checked"
+        )
     for name, camera in config.all_cameras.items():
         if camera.source is None:
             yield _permissions()
             yield _usb(camera)
-        yield from _camera(f"camera {name}".strip(), camera, config.needs_depth(camera))
-    yield _check(
-        "broker", lambda: probe(config.mqtt), "check that the broker runs, and the settings under [mqtt]"
-    )
-    if config.web.port:
+        if not held:
+            yield from _camera(f"camera {name}".strip(), camera, config.needs_depth(camera))
+    yield from _broker(config)
+    if config.web.port and not held:
         yield _check("page", lambda: _page(config), "check [web], and stop the daemon if it has the port")
     yield _clock()
+
+
+def _sandbox(config: Config) -> Iterator[Finding]:
+    mqtt, cameras = config.mqtt, config.all_cameras.values()
+    paths = [mqtt.password_file, mqtt.ca_file, mqtt.cert_file, mqtt.key_file, config.web.token_file]
+    paths += [config.models.folder, *(path for camera in cameras for path in (camera.source, camera.preset))]
+    for path in filter(None, paths):
+        if any(Path(path).is_relative_to(folder) for folder in HIDDEN_FOLDERS):
+            yield Finding(
+                "sandbox", "FAIL", f"the service cannot see {path}. To mend it: move it to /etc/roomsight"
+            )
+
+
+def _broker(config: Config) -> Iterator[Finding]:
+    try:
+        trips = list(round_trips(config))
+    except InputError as error:
+        yield Finding(
+            "broker",
+            "FAIL",
+            f"{error}. To mend it: check that the broker runs, and the settings under [mqtt]",
+        )
+        return
+    remedy = "To mend it: put these lines in the broker's access list:\n" + "\n".join(
+        " " * 23 + line for line in access_list(config)
+    )
+    # A room only reads its commands, and needs to read nothing else where the broker names what it refuses.
+    refused = [
+        f"{trip.topic} ({trip.refusal})" for trip in trips if trip.refusal and trip.family != "commands"
+    ]
+    (commands,) = (trip for trip in trips if trip.family == "commands")
+    if refused:
+        yield Finding("broker", "FAIL", f"it refuses {', '.join(refused)}. {remedy}")
+    elif not commands.returned:
+        verdict: Verdict = "warn" if commands.refusal else "FAIL"
+        yield Finding("broker", verdict, f"a message to {commands.topic} did not come back. {remedy}")
+    else:
+        families = ", ".join(trip.family for trip in trips)
+        yield Finding("broker", "ok", "{}:{} carries {}".format(*config.mqtt.address, families))
 
 
 def _check(part: str, action: Callable[[], str], remedy: str) -> Finding:
@@ -107,7 +157,7 @@ def _usb(camera: CameraSettings) -> Finding:
 
 def _camera(part: str, camera: CameraSettings, needs_depth: bool) -> Iterator[Finding]:
     try:
-        frames = list(itertools.islice(open_source(camera), LOOK_FRAMES))
+        frames = _first_frames(camera)
         pipeline = Pipeline(replace(Config(), camera=camera))
         state = [pipeline.step(frame) for frame in frames][-1]
     except InputError as error:
@@ -124,7 +174,9 @@ def _camera(part: str, camera: CameraSettings, needs_depth: bool) -> Iterator[Fi
         yield Finding(part, "FAIL", "it gives hardly any depth; take off the lens film, and clear the view")
         return
     yield Finding(part, "ok", f"{frames[0].calibration.depth.width}x{frames[0].calibration.depth.height}")
-    if state.pose:
+    if state.pose_problem:
+        yield Finding("floor", "FAIL", state.pose_problem)
+    elif state.pose:
         yield Finding(
             "floor",
             "ok",
@@ -138,6 +190,17 @@ def _camera(part: str, camera: CameraSettings, needs_depth: bool) -> Iterator[Fi
             "FAIL",
             "none is in view; tilt the camera down, or set height_m and pitch_deg under [camera]",
         )
+
+
+def _first_frames(camera: CameraSettings) -> list[Frame]:
+    """Enough for the floor to be settled, and no more than ten a second."""
+    frames: list[Frame] = []
+    for frame in open_source(camera):
+        if not frames or frame.t - frames[-1].t >= 0.099:
+            frames.append(frame)
+        if frame.t - frames[0].t > LOOK_S:
+            break
+    return frames
 
 
 def _clock() -> Finding:

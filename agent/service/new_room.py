@@ -1,4 +1,4 @@
-"""For the installer: writes a first room file, and prints the unit's instance name.
+"""For the installer: writes a first room file, and prints the unit's instance name and then the room's access list.
 
 Arguments: the folder, the room's name, the broker's address and the user name.
 """
@@ -8,13 +8,14 @@ from pathlib import Path
 
 from agent.config import Config
 from agent.errors import InputError
-from agent.publish.discovery import hub_id
+from agent.publish.access import access_list
 from agent.publish.topics import to_json
 from agent.room_file import FORMAT_VERSION, parse
+from agent.service.installed import instance_of
 
 
 def write_room_file(folder: Path, name: str, broker: str, username: str) -> str:
-    instance = hub_id(name).lstrip("-") or "room"
+    instance = instance_of(name)
     path = folder / f"{instance}.toml"
     if path.exists():
         if (known := Config.load(path).room.name) != name:
@@ -33,7 +34,8 @@ def write_room_file(folder: Path, name: str, broker: str, username: str) -> str:
 
 if __name__ == "__main__":
     try:
-        print(write_room_file(Path(sys.argv[1]), *sys.argv[2:5]))
+        instance = write_room_file(Path(sys.argv[1]), *sys.argv[2:5])
+        print(instance, *access_list(Config.load(Path(sys.argv[1], f"{instance}.toml"))), sep="\n")
     except InputError as error:
         print(f"install.sh: {error}", file=sys.stderr)
         sys.exit(2)

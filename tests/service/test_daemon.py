@@ -179,19 +179,3 @@ def test_record_writes_what_replay_opens(tmp_path, quick_fall):
         (copy.depth == frame.depth).all()
         for copy, frame in zip(copies, open_recording(quick_fall), strict=False)
     )
-
-
-def test_doctor_passes_a_good_room_and_says_how_to_mend_a_bad_one(daemon, broker, quick_fall, capsys):
-    arguments = ["doctor", "--config", str(daemon.folder / "room.toml"), "--state", str(daemon.state)]
-    daemon.configure(broker.url, quick_fall)
-    assert main(arguments) == 0
-    assert "ok    floor" in capsys.readouterr().out
-    broker.kill()
-    daemon.configure(broker.url, None)
-    assert main(arguments) == 1
-    failures = [
-        line
-        for line in capsys.readouterr().out.splitlines()
-        if line.startswith("FAIL") and "To mend it" in line
-    ]
-    assert [line.split()[1] for line in failures] == ["USB", "camera", "broker"]

@@ -43,3 +43,18 @@ def test_a_room_s_name_stays_text_and_its_file_is_never_overwritten(tmp_path):
     assert (config.room.name, config.mqtt.url) == (name, "mqtt://hub")
     with pytest.raises(InputError, match="must not be in the broker's address"):
         write_room_file(tmp_path, "hall", "mqtt://me:secret@hub", "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--room hall --broker hub.local:1883", "must look like mqtt://HOST:PORT"),
+        ("--room hall --broker mqtt://me:secret@hub", "must not be in the broker's address"),
+        ("--room hall", "name the broker"),
+        ("--room /// --broker mqtt://hub", "needs a letter or digit"),
+    ],
+)
+def test_the_installer_refuses_bad_arguments_before_it_installs_anything(tmp_path, arguments, message):
+    command = [ROOT / "systemd/install.sh", "--root", tmp_path, *arguments.split()]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
