@@ -10,6 +10,7 @@ from agent.errors import InputError
 
 MAX_PIXELS = 1920 * 1080  # the largest picture that a D4xx camera gives
 MIN_SIDE = 16
+MAX_COLOR_AGE_S = 0.3  # older colour no longer shows people where the depth has them
 DARK_LEVEL = 22  # of 255; in a darker picture, colour is mostly sensor noise
 
 

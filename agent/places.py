@@ -15,6 +15,7 @@ from agent.room_file import Checked
 
 Corners = tuple[tuple[float, ...], ...]
 MAX_CORNERS = 64
+NOT_METRES = "places are in metres, so divide centimetres by 100 and millimetres by 1000"
 MAX_PLACES = 64  # of each kind
 
 
@@ -88,8 +89,10 @@ def check_polygon(corners: Corners, what: str) -> None:
 
 
 def _check_points(points: Corners, what: str) -> None:
-    if not all(len(point) == 2 and all(abs(value) <= 1000 for value in point) for point in points):
-        raise InputError(f"{what} must be made of [x, y] pairs in metres, within 1000")
+    if not all(len(point) == 2 and all(map(math.isfinite, point)) for point in points):
+        raise InputError(f"{what} must be made of [x, y] pairs in metres")
+    if (farthest := max((abs(value) for point in points for value in point), default=0)) > 1000:
+        raise InputError(f"{what} reaches {farthest:g} m, past the limit of 1000; {NOT_METRES}")
 
 
 def _turn(a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...]) -> float:

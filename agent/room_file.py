@@ -1,6 +1,7 @@
 """Reads a TOML room file into settings dataclasses, and says exactly what is wrong with it."""
 
 import difflib
+import re
 import sys
 import types
 from dataclasses import MISSING, dataclass, fields, is_dataclass
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from agent.errors import InputError
-from agent.text import read_text
+from agent.text import LITERAL, is_version, plain_syntax, read_text
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -16,6 +17,9 @@ else:
     import tomli as tomllib
 
 FORMAT_VERSION = 1
+MAX_KEY_PARTS = 16  # the TOML reader's time grows with their square
+MAX_DIGITS = 100
+TOO_LONG = re.compile(rf"(?:\.[^.=,\n]*){{{MAX_KEY_PARTS}}}|\w{{{MAX_DIGITS}}}")
 Settings = TypeVar("Settings")
 
 
@@ -47,12 +51,19 @@ def load(kind: type[Settings], path: Path) -> Settings:
 
 
 def parse(kind: type[Settings], text: str) -> Settings:
+    text = plain_syntax(text)
+    bare = LITERAL.sub(lambda literal: "\n" * literal[0].count("\n"), text)
+    if found := TOO_LONG.search(bare):
+        raise InputError(
+            f"line {bare.count(chr(10), 0, found.start()) + 1} has a key or a number past the limits of "
+            f"{MAX_KEY_PARTS} parts and {MAX_DIGITS} characters"
+        )
     try:
         table = _lower_keys(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}") from None
-    if (version := table.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"version is {version!r}, but this Roomsight reads version {FORMAT_VERSION}")
+    if not is_version(version := table.pop("version", FORMAT_VERSION), FORMAT_VERSION):
+        raise InputError(f"version is {version!r:.20}, but this Roomsight reads version {FORMAT_VERSION}")
     return build(kind, table, "", kind)
 
 

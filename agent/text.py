@@ -2,12 +2,24 @@
 
 import codecs
 import json
+import logging
+import re
+import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from agent.errors import InputError
 
+log = logging.getLogger(__name__)
+
 MEGABYTE = 1 << 20
+# What TOML and JSON leave as it is: a string in any kind of quotes, or a comment. One that is never closed ends too.
+LITERAL = re.compile(
+    r'''("""(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)|'{3}.*?(?:'{3,5}|\Z)|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|#[^\n]*'''
+    r"|[\u201c\u201e][^\u201c\u201d\"\n]*[\u201c\u201d\"]?)",
+    re.DOTALL,
+)
 
 
 def read_text(path: Path, limit_mb: int = 1) -> str:
@@ -22,19 +34,34 @@ def read_text(path: Path, limit_mb: int = 1) -> str:
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 or UTF-16 text; save the file as UTF-8") from None
+        text = _legacy_text(raw, f"{path}, line {raw.count(10, 0, error.start) + 1}")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def read_json(path: Path, limit_mb: int = 1) -> dict[str, Any]:
+    text = read_text(path, limit_mb)
     try:
-        content = json.loads(read_text(path, limit_mb))
-    except (json.JSONDecodeError, RecursionError) as error:
+        content = json.loads(plain_syntax(text))
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold a JSON object")
     return content
+
+
+def plain_syntax(text: str) -> str:
+    """Undoes what a web page or a word processor does to spaces, minus signs and quotes. Text in quotes stays."""
+    if text.isascii():
+        return text
+    parts = LITERAL.split(text)
+    parts[::2] = [re.sub(r"[^\x00-\x7f]", lambda odd: _plain(odd[0]), part) for part in parts[::2]]
+    parts[1::2] = [re.sub(r"^[\u201c\u201e](.*)[\u201c\u201d\"]$", r'"\1"', part) for part in parts[1::2]]
+    return "".join(parts)
+
+
+def is_version(given: object, version: int) -> bool:
+    """With or without quotes."""
+    return given == version or (isinstance(given, str) and given.strip() in (str(version), f"{version}.0"))
 
 
 def child(folder: Path, name: str) -> Path:
@@ -54,3 +81,23 @@ def _encoding(raw: bytes) -> str:
     if b"\0" in raw[:2]:
         return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def _legacy_text(raw: bytes, where: str) -> str:
+    """Notepad's ANSI. Any other code page would come out wrong, so the guess is never silent."""
+    if b"\0" not in raw and raw.decode(errors="ignore").isascii():  # and so no part of it is UTF-8 or UTF-16
+        with suppress(UnicodeDecodeError):
+            text = raw.decode("cp1252")
+            # Western words have few such letters in a row, where Cyrillic or Japanese ones have nothing else.
+            if not re.search(r"[^\x00-\x7f\xa0]{4}", text):
+                log.warning(
+                    "%s is not UTF-8, so the file is read as Windows-1252; better save it as UTF-8", where
+                )
+                return text
+    raise InputError(f"{where}: not UTF-8, UTF-16 or Windows-1252 text; save the file as UTF-8")
+
+
+def _plain(letter: str) -> str:
+    return (
+        "-" if letter in "\u2212\u2013" else {"Zs": " ", "Cf": ""}.get(unicodedata.category(letter), letter)
+    )

@@ -8,14 +8,17 @@ import numpy as np
 from agent.detect import classifier
 from agent.detect.silhouettes import fit_boxes
 from agent.face import cascade, descriptor
+from agent.kernel import showing_progress
 from agent.pipeline import Pipeline
 from agent.scene.grid import DepthGrid
+from agent.scene.offset import Offset
 from agent.scene.restless import keep_mask
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
 from agent.view import PLAN_CELLS
 
 
+@showing_progress()
 def compile_kernels() -> None:
     """Those that a depth camera needs: by a short simulated scene, and then what it does not reach."""
     pipeline = Pipeline()
@@ -23,6 +26,7 @@ def compile_kernels() -> None:
         pipeline.step(frame)
     grid = DepthGrid(frame.calibration.depth)
     grid.differs(frame, grid.reduce(frame))
+    Offset().undo(grid.reduce(frame), grid.lens)
     grey = np.zeros((descriptor.SIDE, descriptor.SIDE), np.uint8)
     descriptor.describe(grey)
     classifier.describe(grey)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -27,6 +28,13 @@ from agent.warm_up import compile_kernels
 log = logging.getLogger(__name__)
 
 WATCHED_S = 3600.0
+MAIN_TOPICS = ("status", "count", "fall")
+HEADLINES = {
+    "fall": "FALL: person {person} has fallen at ({x}, {y}) m",
+    "long_lie": "LONG LIE: person {person} is still on the floor",
+    "fall_cleared": "The alarm for person {person} has cleared",
+    "test_alarm": "A test alarm from the page",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,20 +44,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="how long to run (default: 40, or an hour with --web)",
     )
+    parser.add_argument(
+        "--all", action="store_true", help="show every topic, and not only the count and the alarms"
+    )
     add_web(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    log.info("getting ready; the first run compiles the numeric kernels, which takes about a minute")
     compile_kernels()
-    with embedded_broker() as port, _subscriber(port):
+    with embedded_broker() as port, _subscriber(port, options.all):
         config = Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
         publisher = MqttPublisher(config)
         station = Station(with_page(config, options.web), RoomPipeline(config), publisher)
         station.open_page()
         log.info(
-            "a simulated room, where someone falls after about 10 s. A subscriber to %s gets:",
+            "a simulated room, where someone falls after about 10 s. A subscriber to %s gets%s:",
             config.mqtt.url,
+            "" if options.all else " this, and more that --all shows",
         )
         publisher.start(TIMEOUT_S)
         with closing(publisher), closing(station), suppress(KeyboardInterrupt):
@@ -60,17 +71,23 @@ def run(options: argparse.Namespace) -> None:
 
 
 @contextmanager
-def _subscriber(port: int) -> Iterator[None]:
+def _subscriber(port: int, everything: bool) -> Iterator[None]:
     subscribed, finished = threading.Event(), threading.Event()
     start = time.monotonic()
 
     def show(client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
         payload = message.payload.decode(errors="replace")
-        if message.topic.endswith("/people"):
-            with suppress(ValueError, KeyError, TypeError):  # anyone on this machine may publish here
+        topic, headline = message.topic.removeprefix("roomsight/demo/"), None
+        with suppress(ValueError, KeyError, TypeError):  # anyone on this machine may publish here
+            if topic == "people":
                 payload = " | ".join(_brief(person) for person in json.loads(payload)["people"]) or "nobody"
+            elif topic == "event":
+                headline = HEADLINES[(event := json.loads(payload))["event_type"]].format_map(event)
         with suppress(BrokenPipeError):
-            print(f"{time.monotonic() - start:5.1f} s  {message.topic:<32} {payload}", flush=True)
+            if everything or headline or topic in MAIN_TOPICS:
+                print(f"{time.monotonic() - start:5.1f} s  {message.topic:<32} {payload}", flush=True)
+        if headline:
+            print(f"\n    >>> {headline}\n", file=sys.stderr, flush=True)
         if '"test_alarm"' in payload:  # as a hub would
             client.publish("roomsight/demo/command", '{"command": "test_received"}')
         if message.topic.endswith("/status") and payload == "offline":

@@ -18,7 +18,7 @@ from agent.sources.images import read_image
 from agent.state import Face
 
 SMALLEST = 1 / 50  # of the longer side, or 20 pixels: bounds the search of a large photograph
-MAX_MEGAPIXELS = 64
+MAX_PIXELS = 64_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,10 +40,8 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _read(name: str) -> np.ndarray:
-    if (grey := read_image(Path(name), cv2.IMREAD_GRAYSCALE)) is None:
+    if (grey := read_image(Path(name), cv2.IMREAD_GRAYSCALE, MAX_PIXELS)) is None:
         raise InputError(f"{name} is not a readable picture")
-    if grey.size > MAX_MEGAPIXELS * 1e6:
-        raise InputError(f"{name} is larger than the limit of {MAX_MEGAPIXELS} megapixels")
     return grey
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from agent.errors import InputError
-from agent.text import child, read_json
+from agent.text import child, is_version, read_json
 
 TRUTH_VERSION = 1
 LIMIT_MB = 256
@@ -20,11 +20,11 @@ def truth_path(recording: Path) -> Path:
 def read_truth(recording: Path) -> dict[str, Any]:
     path = truth_path(recording)
     truth = read_json(path, LIMIT_MB)
-    if truth.get("version", 1) != TRUTH_VERSION:
+    if not is_version(truth.get("version", 1), TRUTH_VERSION):
         raise InputError(f"{path} has version {truth['version']!r}, which this Roomsight does not read")
     shapes = {
         "fall": lambda fall: isinstance(fall, bool),
-        "distinct_people": lambda people: isinstance(people, int),
+        "distinct_people": lambda people: _numbers([people]) and people % 1 == 0,
         "landings_s": _numbers,
         "camera": lambda pose: set(pose) <= {"height_m", "pitch_deg", "roll_deg"} and _numbers(pose.values()),
         "count": lambda frames: all(len(pair) == 2 and _numbers(pair) for pair in frames.values()),
@@ -44,4 +44,4 @@ def read_truth(recording: Path) -> dict[str, Any]:
 
 
 def _numbers(values: Any) -> bool:
-    return all(isinstance(value, int | float) for value in values)
+    return all(isinstance(value, int | float) and abs(value) < 1e15 for value in values)

@@ -8,10 +8,9 @@ from typing import Protocol
 from agent.errors import InputError
 from agent.frame import Frame
 from agent.sources import video
-from agent.sources.folder import FrameFolder
+from agent.sources.folder import FrameFolder, frame_folder_at
 from agent.sources.mot import ImageSequence
 from agent.sources.realsense_file import RealSenseFile
-from agent.text import child
 
 
 class Recording(Protocol):
@@ -35,7 +34,6 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
             raise InputError(f"{path} does not exist")
         if not path.is_dir():
             return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RealSenseFile(path)
-        has_depth = child(path, "depth").exists() or child(path, "camera.json").exists()
-        return FrameFolder(path) if has_depth else ImageSequence(path)
+        return FrameFolder(folder) if (folder := frame_folder_at(path)) else ImageSequence(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

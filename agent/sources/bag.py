@@ -9,11 +9,11 @@ from typing import BinaryIO
 
 import lz4.frame
 
-from agent.sources.wire import CutShortError, Message
+from agent.sources.wire import MAX_MESSAGE, CutShortError, Message
 
 MAGIC = b"#ROSBAG V2.0\n"
 MESSAGE, FILE_HEADER, CHUNK, CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
-MAX_RECORD = 64 << 20  # the SDK's chunks are under 10 MB; anything this long is damage
+MAX_HEADER = 1 << 16  # a few short fields
 
 
 def read_bag(path: Path) -> Iterator[Message]:
@@ -27,7 +27,7 @@ def read_bag(path: Path) -> Iterator[Message]:
                     (index_at,) = struct.unpack("<Q", header[b"index_pos"])
                 elif header[b"op"] == CHUNK:
                     # The chunk that was being written has no length yet, and runs to the end of the file.
-                    content = _inflate(header[b"compression"], data or file.read(MAX_RECORD))
+                    content = _inflate(header[b"compression"], data or file.read(MAX_MESSAGE))
                     for record in _records(io.BytesIO(content)):
                         yield from _message(topics, *record)
                 if not whole:
@@ -54,7 +54,7 @@ def _message(
 def _records(file: BinaryIO) -> Iterator[tuple[dict[bytes, bytes], bytes, bool]]:
     """Each record's header, its data, and whether all of the data was there."""
     while prefix := file.read(4):
-        raw, header = file.read(_length(prefix)), {}
+        raw, header = file.read(_length(prefix, MAX_HEADER)), {}
         while raw:
             end = 4 + _length(raw[:4])
             name, _, value = raw[4:end].partition(b"=")
@@ -64,9 +64,9 @@ def _records(file: BinaryIO) -> Iterator[tuple[dict[bytes, bytes], bytes, bool]]
         yield header, data, len(data) == size
 
 
-def _length(prefix: bytes) -> int:
+def _length(prefix: bytes, most: int = MAX_MESSAGE) -> int:
     (size,) = struct.unpack("<I", prefix)
-    if size > MAX_RECORD:
+    if size > most:
         raise CutShortError
     return int(size)
 
@@ -74,7 +74,7 @@ def _length(prefix: bytes) -> int:
 def _inflate(compression: bytes, data: bytes) -> bytes:
     """As much of the chunk as is there."""
     if compression == b"lz4":
-        return bytes(lz4.frame.LZ4FrameDecompressor().decompress(data, MAX_RECORD))
+        return bytes(lz4.frame.LZ4FrameDecompressor().decompress(data, MAX_MESSAGE))
     if compression == b"bz2":
-        return bz2.BZ2Decompressor().decompress(data, MAX_RECORD)
+        return bz2.BZ2Decompressor().decompress(data, MAX_MESSAGE)
     return data

@@ -7,9 +7,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from agent.sources.wire import CutShortError, Message
+import zstandard
+
+from agent.sources.wire import MAX_MESSAGE, CutShortError, Message
 
 MAGIC = b"SQLite format 3\0"
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 TABLE_LEAF = 13
 INTEGER_BYTES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0)  # by SQLite's serial type
 
@@ -21,15 +24,30 @@ def read_db3(path: Path) -> Iterator[Message]:
         try:
             with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
                 topics = dict(database.execute("SELECT id, name FROM topics"))
-                query = "SELECT id, topic_id, timestamp, data FROM messages ORDER BY id"
-                for row_id, topic, written_ns, data in database.execute(query):
-                    yield Message(topics[topic], written_ns * 1e-9, data)
+                query = (
+                    "SELECT id, topic_id, timestamp, data FROM messages WHERE length(data) <= ? ORDER BY id"
+                )
+                for row_id, topic, written_ns, data in database.execute(query, (MAX_MESSAGE,)):
+                    yield _message(topics[topic], written_ns, data)
                     last_id = row_id
             return
         except (sqlite3.DatabaseError, KeyError):
             pass
     yield from _salvage(path, last_id)
     raise CutShortError
+
+
+def _message(topic: str, written_ns: int, data: bytes) -> Message:
+    """SDK 2.58.2 to 2.58.4 compress each one. CDR itself starts with a zero."""
+    if data[:4] == ZSTD_MAGIC:
+        try:
+            if not 0 <= zstandard.frame_content_size(data) <= MAX_MESSAGE:
+                data = zstandard.ZstdDecompressor().stream_reader(data).read(MAX_MESSAGE)
+            else:
+                data = zstandard.decompress(data)
+        except zstandard.ZstdError:
+            raise CutShortError from None
+    return Message(topic, written_ns * 1e-9, data)
 
 
 def _salvage(path: Path, after_id: int) -> Iterator[Message]:
@@ -55,7 +73,7 @@ def _salvage(path: Path, after_id: int) -> Iterator[Message]:
         for row_id in sorted(places):
             match _row(file, size, *places[row_id]):
                 case _, [_, topic, written_ns, data] if topic in topics:
-                    yield Message(topics[topic], written_ns * 1e-9, data)
+                    yield _message(topics[topic], written_ns, data)
 
 
 def _row(file: BinaryIO, size: int, number: int, cell: int) -> tuple[int, list[Any]] | None:
@@ -71,7 +89,7 @@ def _row(file: BinaryIO, size: int, number: int, cell: int) -> tuple[int, list[A
             local = least + (length - least) % (size - 4)
             local = local if local <= size - 35 else least
         payload, link = bytearray(page[at : at + local]), page[at + local : at + local + 4]
-        while len(payload) < min(length, 64 << 20):
+        while len(payload) < min(length, MAX_MESSAGE):
             file.seek((struct.unpack(">I", link)[0] - 1) * size)
             link, content = file.read(4), file.read(size - 4)
             if len(content) < size - 4:

@@ -1,9 +1,10 @@
-"""Frame folders: `depth/`, optional `color/` and `camera.json`."""
+"""Frame folders: depth pictures, perhaps colour pictures, and `camera.json`."""
 
 import json
 import logging
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,52 +13,72 @@ import cv2
 import numpy as np
 
 from agent.errors import InputError
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.sources.images import NumberedImages, read_image
-from agent.text import child, read_json
+from agent.frame import MAX_COLOR_AGE_S, Calibration, Frame, Intrinsics
+from agent.sources.images import is_depth, read_image
+from agent.sources.sequence import PictureSequence
+from agent.text import child, is_version, read_json
 
 log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
+COLOR_WORDS = ("color", "colour", "rgb")
 
 
 class FrameFolder:
-    """A frame's time is its file's number over the frame rate, so a missing file is a dropped frame."""
+    """A frame's time is in its name, or is its number over the frame rate, so a missing file is a dropped frame."""
 
     def __init__(self, path: Path) -> None:
-        self._depth = NumberedImages(child(path, "depth"))
-        self._color = NumberedImages(child(path, "color"))
+        if not (camera := child(path, "camera.json")).exists():
+            raise InputError(f"{camera} is missing: depth pictures need it for their lens, scale and rate")
+        fps, self._calibration = _read_camera(camera)
+        self._depth, self._color = _sequences(path, fps)
         if not self._depth:
             raise InputError(f"{path} holds no depth frames (expected depth/000000.png and camera.json)")
-        self._fps, self._calibration = _read_camera(child(path, "camera.json"))
+        if fps is None and not self._depth.is_timed:
+            raise InputError(f"{camera}: 'fps' is missing")
+        self._partners = self._color.partners(self._depth, MAX_COLOR_AGE_S)
+        if self._color and self._partners.max() < 0:
+            log.warning(
+                "no colour picture in %s has the number or time of a depth picture; it has depth only", path
+            )
         self.length: int | None = len(self._depth)
 
     def __iter__(self) -> Iterator[Frame]:
-        first = next(iter(self._depth))
         damaged: Path | None = None
-        for number, file in self._depth.items():
+        for at, (t, file) in enumerate(self._depth):
             depth = read_image(file, cv2.IMREAD_UNCHANGED)
-            if depth is None and number != first:
+            if depth is None and at:
                 damaged = damaged or file
                 continue
             if depth is None or damaged:
                 raise InputError(f"{damaged or file} is corrupt: it is not a readable picture")
-            if depth.dtype != np.uint16 or depth.ndim != 2:
+            if not is_depth(depth):
                 raise InputError(f"{file} is not a 16-bit, single-channel depth picture")
             _check_shape(file, depth, self._calibration.depth)
-            yield Frame((number - first) / self._fps, depth, self._read_color(number), self._calibration)
+            yield Frame(t, depth, self._read_color(self._partners[at]), self._calibration)
         if damaged:
             log.warning("the recording was cut short at %s; played up to the cut", damaged)
 
-    def _read_color(self, number: int) -> np.ndarray | None:
-        if (file := self._color.get(number)) is None:
+    def _read_color(self, at: int) -> np.ndarray | None:
+        if at < 0:
             return None
+        file = self._color.path(at)
         color = read_image(file)
         if color is None:
             log.warning("%s is not a readable picture; that frame has depth only", file)
         elif self._calibration.color:
             _check_shape(file, color, self._calibration.color)
         return color
+
+
+def frame_folder_at(path: Path) -> Path | None:
+    """The frame folder that this is, or whose `depth/` this is. None for a folder of colour pictures."""
+    if child(path, "depth").exists() or child(path, "camera.json").exists():
+        return path
+    if path.resolve().name.lower() == "depth":
+        return path.resolve().parent
+    pictures = PictureSequence(path, word="depth") or PictureSequence(path)
+    return path if pictures and is_depth(read_image(pictures.path(0), cv2.IMREAD_UNCHANGED)) else None
 
 
 def write_folder(path: Path, frames: Iterable[Frame], fps: float) -> None:
@@ -73,6 +94,15 @@ def write_folder(path: Path, frames: Iterable[Frame], fps: float) -> None:
         if frame.color is not None:
             (path / "color").mkdir(exist_ok=True)
             (path / f"color/{number:06d}.jpg").write_bytes(cv2.imencode(".jpg", frame.color)[1])
+
+
+def _sequences(path: Path, fps: float | None) -> tuple[PictureSequence, PictureSequence]:
+    """Depth and colour, from folders of their own or from one, where their names tell them apart."""
+    color = next((folder for word in COLOR_WORDS if (folder := child(path, word)).is_dir()), None)
+    colors = PictureSequence(color, fps) if color else PictureSequence(path, fps, "|".join(COLOR_WORDS))
+    if (depth := child(path, "depth")).is_dir():
+        return PictureSequence(depth, fps), colors
+    return PictureSequence(path, fps, "depth") or PictureSequence(path, fps), colors
 
 
 def _describe(calibration: Calibration, fps: float) -> dict[str, Any]:
@@ -94,13 +124,13 @@ def _check_shape(file: Path, picture: np.ndarray, lens: Intrinsics) -> None:
         raise InputError(f"{file} is {width}x{height}, but camera.json says {lens.width}x{lens.height}")
 
 
-def _read_camera(file: Path) -> tuple[float, Calibration]:
+def _read_camera(file: Path) -> tuple[float | None, Calibration]:
     camera = _lower_keys(read_json(file))
     try:
-        if camera.get("version", 1) != FORMAT_VERSION:
-            raise InputError(f"version {camera['version']} is not one that this Roomsight reads")
-        fps, scale = _number(camera, "fps"), _number(camera, "depth_scale")
-        if not 0 < fps <= 1000:
+        if not is_version(camera.get("version", 1), FORMAT_VERSION):
+            raise InputError(f"version {camera['version']!s:.20} is not one that this Roomsight reads")
+        fps, scale = _number(camera, "fps") if "fps" in camera else None, _number(camera, "depth_scale")
+        if fps is not None and not 0 < fps <= 1000:
             raise InputError(f"fps must be above 0 and at most 1000, not {fps:g}")
         if not 0 < scale <= 0.1:
             raise InputError(f"depth_scale is metres per unit, such as 0.001, not {scale:g}")
@@ -112,16 +142,21 @@ def _read_camera(file: Path) -> tuple[float, Calibration]:
 
 
 def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    return {key.lower(): _lower_keys(v) if isinstance(v, dict) else v for key, v in table.items()}
+    return {
+        key.strip().lower(): {k.strip().lower(): v for k, v in part.items()}
+        if isinstance(part, dict)
+        else part
+        for key, part in table.items()
+    }
 
 
 def _number(table: Any, key: str) -> float:
     if not isinstance(table, dict) or key not in table:
         raise InputError(f"'{key}' is missing")
-    value = table[key]
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < math.inf:
-        raise InputError(f"'{key}' must be a number, not {value!r}")
-    return float(value)
+    with suppress(ValueError):
+        if math.isfinite(value := float(str(table[key]))):  # it may be in quotes
+            return value
+    raise InputError(f"'{key}' must be a number, not {table[key]!r:.40}")
 
 
 def _intrinsics(camera: dict[str, Any], stream: str) -> Intrinsics:
@@ -138,8 +173,9 @@ def _motion(table: Any) -> tuple[tuple[float, ...], ...]:
     try:
         rotation = np.array(table["rotation"], float).reshape(3, 3)
         translation = np.array(table["translation"], float).reshape(3)
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, OverflowError):
         raise InputError("'depth_to_color' needs a rotation of 9 numbers and a translation of 3") from None
-    if not np.allclose(rotation @ rotation.T, np.eye(3), atol=0.02) or not np.isfinite(translation).all():
+    in_range = (np.abs(rotation) < 2).all() and (np.abs(translation) < 1000).all()
+    if not in_range or not np.allclose(rotation @ rotation.T, np.eye(3), atol=0.02):
         raise InputError("'depth_to_color' is not a rotation and a translation")
     return tuple(rotation.ravel().tolist()), tuple(translation.tolist())

@@ -19,6 +19,7 @@ from agent.text import read_json
 log = logging.getLogger(__name__)
 
 TIMEOUT_MS = 5000
+WARM_UP_S = 1.0  # until the exposure has settled, depth is full of holes, and would be learned as the room
 DEPTH_WIDTHS = (848, 640, 480, 424)  # the best first: 848 is a D4xx's native width, and sees widest
 COLOR_WIDTHS = (848, 640, 424, 320)
 USB2_BYTES_PER_S = 20e6  # what a USB 2 port carries without losing frames
@@ -151,7 +152,10 @@ class RealSenseCamera:
                 _quietly(device.hardware_reset)  # before stop(), which can hang on a wedged camera
                 raise CameraError(f"no frame for {TIMEOUT_MS // 1000} s, so the camera was reset")
             step = 1 if last_number is None else max(shot.frame_number - last_number, 1)
-            last_number, self.dropped, t = shot.frame_number, self.dropped + step - 1, t + step * period_s
+            self.dropped += (step - 1) * (t >= WARM_UP_S)
+            last_number, t = shot.frame_number, t + step * period_s
+            if t < WARM_UP_S:
+                continue
             if len(chosen) > 1 and (fresh := queues[rs.stream.color].poll_for_frame()):
                 color, color_age = _bgr(fresh), 0
             color_age += step

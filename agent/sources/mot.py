@@ -12,10 +12,10 @@ import numpy as np
 
 from agent.errors import InputError
 from agent.frame import Frame
-from agent.sources.images import NumberedImages, read_image
-from agent.text import child, read_text
+from agent.sources.images import read_image
+from agent.sources.sequence import USUAL_FPS, PictureSequence
+from agent.text import child, plain_syntax, read_text
 
-USUAL_FPS = 25.0  # for pictures that come with no frame rate
 LIMIT_MB = 256
 ID, LEFT, TOP, WIDTH, HEIGHT, CONFIDENCE = range(6)
 
@@ -25,24 +25,25 @@ class ImageSequence:
 
     def __init__(self, path: Path) -> None:
         info = _read_info(child(path, "seqinfo.ini"))
+        try:
+            fps = float(info.get("framerate", USUAL_FPS))
+        except ValueError:
+            fps = math.nan
+        if not 0 < fps <= 1000:
+            raise InputError(f"{child(path, 'seqinfo.ini')}: frameRate must be a number above 0, up to 1000")
         folder = child(path, info.get("imdir", "img1"))
-        self._files = NumberedImages(folder if folder.is_dir() else path)
+        self._files = PictureSequence(
+            folder if folder.is_dir() else path, fps if "framerate" in info else None
+        )
         if not self._files:
             raise InputError(f"{path} holds no depth frames (depth/000000.png) and no numbered pictures")
-        try:
-            self._fps = float(info.get("framerate", USUAL_FPS))
-        except ValueError:
-            self._fps = math.nan
-        if not 0 < self._fps <= 1000:
-            raise InputError(f"{child(path, 'seqinfo.ini')}: frameRate must be a number above 0, up to 1000")
         self.length: int | None = len(self._files)
 
     def __iter__(self) -> Iterator[Frame]:
-        first = next(iter(self._files))
-        for number, file in self._files.items():
+        for t, file in self._files:
             if (color := read_image(file)) is None:
                 raise InputError(f"{file} is corrupt: it is not a readable picture")
-            yield Frame.of_color((number - first) / self._fps, color)
+            yield Frame.of_color(t, color)
 
 
 class WithBoxes:
@@ -72,7 +73,7 @@ class WithBoxes:
 def read_boxes(path: Path) -> dict[int, np.ndarray]:
     """For each frame, counted from 1: rows of id, left, top, width, height and confidence."""
     frames: dict[int, list[list[float]]] = defaultdict(list)
-    for number, line in enumerate(read_text(path, LIMIT_MB).split("\n"), 1):
+    for number, line in enumerate(plain_syntax(read_text(path, LIMIT_MB)).split("\n"), 1):
         # Where semicolons or tabs part the fields, a comma is a decimal one.
         line = line.replace(",", ".") if ";" in line or ("\t" in line.strip() and ",\t" not in line) else line
         fields = [field.strip("\"'") for field in re.split(r"\s*[,;]\s*|\s+", line.strip(" \t\xa0,;"))]
@@ -107,9 +108,9 @@ def read_boxes(path: Path) -> dict[int, np.ndarray]:
 
 
 def _read_info(file: Path) -> dict[str, str]:
-    parser = configparser.ConfigParser(interpolation=None)
+    parser = configparser.ConfigParser(interpolation=None, inline_comment_prefixes=("#", ";"))
     try:
         parser.read_string(read_text(file) if file.exists() else "")
     except configparser.Error as error:
         raise InputError(f"{file} is not a valid INI file: {error.message.splitlines()[0]}") from None
-    return {key: value for section in parser.values() for key, value in section.items()}
+    return {key: value.strip("\"'") for section in parser.values() for key, value in section.items()}

@@ -56,6 +56,7 @@ def _unpack(data: memoryview, encoding: str, width: int, height: int, stride: in
     if encoding.lower() not in (DEPTH_ENCODINGS if depth else COLOR_ENCODINGS):
         wanted = "depth as Z16" if depth else "colour as RGB8, BGR8 or YUYV"
         raise InputError(f"the pixel format {encoding!r} is not supported; record {wanted}")
+    check_size(width, height)
     size, conversion = (2, None) if depth else COLOR_ENCODINGS[encoding.lower()]
     rows = np.frombuffer(data, np.uint8, stride * height).reshape(height, stride)[:, : width * size]
     if depth:

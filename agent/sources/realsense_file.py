@@ -11,16 +11,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from agent.errors import InputError
-from agent.frame import Calibration, Frame
+from agent.frame import MAX_COLOR_AGE_S, Calibration, Frame
 from agent.sources import bag, db3
 from agent.sources.streams import Shot, Streams
 from agent.sources.wire import CutShortError
 
 log = logging.getLogger(__name__)
 
-DAMAGE = (CutShortError, struct.error, KeyError, ValueError, TypeError)
+DAMAGE = (CutShortError, struct.error, KeyError, ValueError, TypeError, OverflowError)
 MAX_WAITING = 60  # shots of one stream held back while the other catches up; bounds the memory
-MAX_COLOR_AGE_S = 0.3  # older colour no longer shows people where the depth has them
 SEPARATE_CLOCKS_S = 30.0  # streams whose stamps differ by more are on different clocks
 
 

@@ -11,7 +11,8 @@ import cv2
 
 from agent.errors import InputError
 from agent.frame import MAX_PIXELS, Frame
-from agent.sources.mot import USUAL_FPS
+from agent.sources.live import WARM_UP_S
+from agent.sources.sequence import USUAL_FPS
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,7 @@ SUFFIXES = (
 )
 CAMERA = re.compile(r"rtsps?://.+|/dev/(video\d+|v4l/.+)", re.IGNORECASE)
 TIMEOUT_MS = 5000
+LARGEST = 7680, 4320
 
 
 class Video:
@@ -52,6 +54,8 @@ class Video:
                 stamp_s = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
                 stamp_s = time.monotonic() if self._source.startswith("/dev/") else stamp_s
                 t, count = stamp_s if stamp_s > t else t + period_s, count + 1
+                if self._source.startswith("/dev/") and count <= WARM_UP_S / period_s:
+                    continue
                 if (zoom := math.sqrt(MAX_PIXELS / picture[..., 0].size)) < 1:
                     picture = cv2.resize(
                         picture,
@@ -80,5 +84,11 @@ class Video:
                 f"cannot open the camera {self.name}"
                 if self.live
                 else f"{self.name} is corrupt or not a video"
+            )
+        width, height = capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
+        if width * height > math.prod(LARGEST):
+            capture.release()
+            raise InputError(
+                f"{self.name} is {width:.0f}x{height:.0f}, and the limit is {LARGEST[0]}x{LARGEST[1]}"
             )
         return capture

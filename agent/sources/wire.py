@@ -8,6 +8,8 @@ import struct
 from dataclasses import dataclass
 from typing import Any
 
+MAX_MESSAGE = 32 << 20  # the SDK's pictures and chunks are under 10 MB; anything this long is damage
+
 
 class CutShortError(Exception):
     """The file stops, or stops making sense, before its proper end."""

@@ -57,6 +57,7 @@ def test_the_demo_shows_a_fall_as_a_subscriber_gets_it():
     heard = [line.split(maxsplit=3)[2:] for line in demo.stdout.decode().splitlines()]
     assert demo.returncode == 0
     assert ["roomsight/demo/fall", "ON"] in heard
+    assert b">>> FALL: person" in demo.stderr and len(heard) < 15
     assert heard[-1] == ["roomsight/demo/status", "offline"]
 
 

@@ -61,3 +61,4 @@ def test_a_playback_device_streams_until_it_times_out(tmp_path, monkeypatch):
     assert round((seen[-1].t - seen[0].t) * 30) == len(seen) + camera.dropped - 1
     assert (seen[0].calibration.depth, seen[0].calibration.depth_scale) == (DEPTH, 0.00025)
     assert seen[0].calibration.rotation == pytest.approx(ROTATION, abs=1e-5)
+    assert seen[0].t >= live.WARM_UP_S
