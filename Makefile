@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint score bench ablation blueprints
+.PHONY: demo test lint score replays references bench ablation blueprints
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -20,6 +20,13 @@ lint: .venv/dev-installed
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
+
+# Compares a few replays with their recorded output; `references` records it anew.
+replays: .venv/installed
+	$(BIN)/python -m tools.reference $(if $(DATA),--data "$(DATA)")
+
+references: .venv/installed
+	$(BIN)/python -m tools.reference --update $(if $(DATA),--data "$(DATA)")
 
 # FULL=1 follows the memory for 24 simulated hours.
 bench: .venv/installed
