@@ -9,13 +9,14 @@ demo: .venv/installed
 
 test: .venv/dev-installed
 	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
-	$(BIN)/python -m agent.warm_up
+	$(BIN)/python -m agent.service.warm_up
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed

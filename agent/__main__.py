@@ -3,7 +3,7 @@
 import os
 import sys
 
-from agent.heap import share_one_arena
+from agent.compute.heap import share_one_arena
 
 
 def launch() -> int:

@@ -1,32 +1,41 @@
 """Takes each camera's frame through its own scene, and all of them through one detector."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from agent.body import Detections, Target
-from agent.config import CameraSettings, Config
+from agent.compute.models import load_model
+from agent.core.body import Detections, FaceSighting, Target
+from agent.core.frame import Frame
+from agent.core.insight import CameraInsight
+from agent.core.memory import SceneMemory
+from agent.core.shift import Shift
+from agent.core.state import RoomState
+from agent.core.view import BoxView, View
 from agent.detect import Detector
 from agent.detect.boxes import bodies_in_boxes
+from agent.detect.checks import PersonCheck
 from agent.detect.classifier import PersonClassifier
 from agent.detect.silhouettes import SilhouetteDetector
+from agent.detect.still import StillSearch
 from agent.errors import InputError
-from agent.frame import Frame
-from agent.memory import SceneMemory
 from agent.scene import Scene
 from agent.scene.color import ColorBackground
-from agent.view import BoxView, View
+from agent.settings.config import CameraSettings, Config
 
 NEEDS_PROJECTION = "a colour camera beside other cameras needs its projection in the room file"
 
 
 class Cameras:
-    def __init__(self, config: Config, classifier: PersonClassifier) -> None:
-        self.scenes: dict[str, Scene] = {}
-        self.memories: dict[str, SceneMemory] = {}  # used once, by each camera's first frame
-        self.conditions: dict[str, str] = {}
+    def __init__(self, config: Config, memories: dict[str, SceneMemory], check_zones: bool) -> None:
+        self.check_zones = check_zones  # a camera has moved since the places were drawn
+        self._scenes: dict[str, Scene] = {}
+        self._memories = dict(memories)  # used once, by each camera's first frame
+        self._conditions: dict[str, str] = {}
         self._settings = config.all_cameras
-        self._classifier = classifier
+        self._classifier = PersonClassifier(load_model("person", config.models))
+        self._check, self._still = PersonCheck(self._classifier), StillSearch()
         self._colors: dict[str, tuple[ColorBackground, SilhouetteDetector]] = {}
         self._detector = Detector()
         self._targets: list[Target] = []
@@ -35,16 +44,16 @@ class Cameras:
         """None when no camera shows anything that can be trusted."""
         views: list[View] = []
         box_views: list[BoxView] = []
-        self.conditions = {name: "offline" for name in self._settings if name or "" in self.conditions}
+        self._conditions = {name: "offline" for name in self._settings if name or "" in self._conditions}
         for frame in frames:
             if (settings := self._settings.get(frame.camera)) is None:
                 raise InputError(f"the room file has no [[cameras]] named {frame.camera!r}")
-            self.conditions[frame.camera] = "ok"
+            self._conditions[frame.camera] = "ok"
             if frame.depth is not None:
                 scene = self._scene(frame, settings)
                 view = scene.observe(frame, dt)
                 views += [view] if view else []
-                self.conditions[frame.camera] = (
+                self._conditions[frame.camera] = (
                     "no_floor" if view and not view.floor_known else scene.condition
                 )
             elif settings.projection:
@@ -59,35 +68,69 @@ class Cameras:
             views = views[:1]
         return self._detector.detect(frames[0], views, box_views, dt) if views or box_views else None
 
-    @property
-    def pose_problem(self) -> str | None:
-        problems = ((name, scene.mount.problem) for name, scene in self.scenes.items() if scene.mount.problem)
-        return next((f"{name}: {problem}" if name else problem for name, problem in problems), None)
+    def take_shifts(self) -> Iterator[Shift | None]:
+        """Each change of a camera's coordinates in this frame; None for one that is not known."""
+        for scene in self._scenes.values():
+            self.check_zones |= scene.knocks > 0
+            if scene.lost or scene.shift:
+                yield None if scene.lost else scene.shift
+            scene.knocks, scene.lost, scene.shift = 0, False, None
+
+    def still_heads(self, found: Detections) -> list[Target]:
+        names = [view.frame.camera for view in found.views]
+        return self._still.candidates({name: self._scenes[name].still_heads for name in names})
+
+    def vouch(
+        self, targets: list[Target], faces: dict[int, FaceSighting], found: Detections, t: float
+    ) -> set[int]:
+        vouched = self._check.vouch(targets, found, t)
+        for camera, head in self._still.proven(faces, vouched):
+            self._scenes[camera].uncover(head)
+        return vouched
+
+    def report(self, state: RoomState) -> RoomState:
+        mounts = {name: scene.mount for name, scene in self._scenes.items()}
+        problems = (f"{name}: {m.problem}" if name else m.problem for name, m in mounts.items() if m.problem)
+        pose = mounts[""].pose if "" in mounts else None
+        return replace(state, pose=pose, cameras=self._conditions, pose_problem=next(problems, None))
+
+    def memories(self) -> dict[str, SceneMemory]:
+        return self._memories | {
+            name: memory for name, scene in self._scenes.items() if (memory := scene.memory())
+        }
+
+    def insight(self, found: Detections | None) -> dict[str, CameraInsight]:
+        scenes = [(self._scenes.get(view.frame.camera), view) for view in (found.views if found else ())]
+        return {
+            view.frame.camera: scene.insight(view)
+            for scene, view in scenes
+            if scene and scene.condition == "ok"
+        }
 
     def are_unchanged(self, frames: tuple[Frame, ...]) -> bool:
         return all(
             frame.depth is not None
-            and frame.camera in self.scenes
-            and self.scenes[frame.camera].is_unchanged(frame)
+            and frame.camera in self._scenes
+            and self._scenes[frame.camera].is_unchanged(frame)
             for frame in frames
         )
 
     def learn_from(self, found: Detections, targets: list[Target], dt: float) -> None:
         self._targets = targets
         for view in found.views:
-            self.scenes[view.frame.camera].learn_from(view, targets)
-            self.scenes[view.frame.camera].learn_things(view, found, targets, dt)
+            self._scenes[view.frame.camera].learn_from(view, targets)
+            self._scenes[view.frame.camera].learn_things(view, found, targets, dt)
 
     def forget(self) -> None:
-        for learned in (self.scenes, self.memories, self._colors):
+        for learned in (self._scenes, self._memories, self._colors):
             learned.clear()
 
     def _scene(self, frame: Frame, settings: CameraSettings) -> Scene:
         lens = frame.calibration.depth
-        if (known := self.scenes.get(frame.camera)) is None or known.source_lens != lens:
-            self.scenes[frame.camera] = Scene(settings, lens, self.memories.pop(frame.camera, None))
-            self.scenes[frame.camera].lost = known is not None
-        return self.scenes[frame.camera]
+        if (known := self._scenes.get(frame.camera)) is None or known.source_lens != lens:
+            self._scenes[frame.camera] = Scene(settings, lens, self._memories.pop(frame.camera, None))
+            self._scenes[frame.camera].lost = known is not None
+        return self._scenes[frame.camera]
 
     def _with_boxes(self, frame: Frame, dt: float) -> Frame:
         if frame.boxes is not None or frame.color is None:

@@ -3,115 +3,116 @@
 from dataclasses import replace
 
 from agent.activity import Activity
-from agent.body import Contact, Detections, Target
 from agent.cameras import Cameras
-from agent.config import Config
-from agent.detect.checks import PersonCheck
-from agent.detect.classifier import PersonClassifier
-from agent.detect.still import StillSearch
-from agent.errors import InputError
+from agent.core.body import Contact, Detections, Target
+from agent.core.clock import Clock
+from agent.core.frame import Frame
+from agent.core.insight import Curve, Insight
+from agent.core.memory import Ledger, SceneMemory
+from agent.core.state import Event, RoomState
 from agent.face import Faces
-from agent.frame import Frame
-from agent.models import load_model
-from agent.state import RoomState
+from agent.settings.config import Config
 from agent.track import Tracker
-
-# A room that is empty and unchanged gets a full look this often: after a fifth of the time that it has been empty.
-QUIET_S, QUIET_SHARE = (0.24, 2.0), 0.2
-MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
 
 
 class Pipeline:
-    """Reads no clock, socket or file, so the same frames always give the same states."""
+    """Reads no clock, socket or file, so the same frames always give the same states.
 
-    def __init__(self, config: Config | None = None) -> None:
-        config = config or Config()
-        classifier = PersonClassifier(load_model("person", config.models))
-        self._cameras = Cameras(config, classifier)
-        self._check, self._still = PersonCheck(classifier), StillSearch()
+    `Pipeline(config)` and `step` are public. The rest serves the daemon, and may change.
+    """
+
+    def __init__(
+        self,
+        config: Config | None = None,
+        scenes: dict[str, SceneMemory] | None = None,
+        ledger: Ledger | None = None,
+    ) -> None:
+        config, ledger = config or Config(), ledger or Ledger()
+        self.clock = Clock()
+        self.shed: tuple[str, ...] = ()  # "faces", or "appearance" as well; nothing that a fall depends on
+        self._cameras = Cameras(config, scenes or {}, ledger.check_zones)
         self._tracker = Tracker(config)
         self._faces = Faces(config.faces, config.models) if config.faces.enabled else None
-        self._activity = Activity(config)
+        self._activity = Activity(config, ledger)
         self._found: Detections | None = None
         self._targets: list[Target] = []
-        self._check_zones = False
-        self._frames = 0
-        self._start_t = self._t = self._worked_t = self._occupied_t = 0.0
         self._state: RoomState | None = None
-        self._shed: tuple[str, ...] = ()
 
     def step(self, frame: Frame, *others: Frame) -> RoomState:
         """`others` are the same moment from the room's other cameras."""
-        t, frames, last = self._advance(frame), (frame, *others), self._state
-        if last and self._may_rest(t) and self._cameras.are_unchanged(frames):
-            return replace(last, frame=self._frames - 1, t=t, events=())
-        dt, self._worked_t = min(t - self._worked_t, MAX_STEP_S), t
-        self._state = self._work(frames, t, dt)
-        return self._state
-
-    def _may_rest(self, t: float) -> bool:
-        if self._targets:
-            self._occupied_t = t
-        quiet_s = min(max(QUIET_SHARE * (t - self._occupied_t), QUIET_S[0]), QUIET_S[1])
-        return not self._targets and not self._activity.stranded and t - self._worked_t < quiet_s
-
-    def _work(self, frames: tuple[Frame, ...], t: float, dt: float) -> RoomState:
+        frames, t = (frame, *others), self.clock.advance(frame.t)
+        if "appearance" in self.shed:
+            frames = tuple(f if f.depth is None else replace(f, color=None) for f in frames)
+        may_rest = self._state and self.clock.may_rest(bool(self._targets)) and not self._activity.stranded
+        if may_rest and self._state and self._cameras.are_unchanged(frames):
+            return replace(self._state, frame=self.clock.frame, t=t, events=())
+        dt = self.clock.work()
         if found := self._cameras.detect(frames, dt):
-            self._follow_a_shift()
-            self._found, self._targets = found, self._track(found, t, dt)
-            self._cameras.learn_from(found, self._targets, dt)
+            self._follow_shifts()
+            targets = self._tracker.follow(found, t, dt) + self._cameras.still_heads(found)
+            looking = self._faces and "faces" not in self.shed
+            sightings = self._faces.look(targets, found, t) if self._faces and looking else {}
+            vouched = self._cameras.vouch(targets, sightings, found, t)
+            self._found, self._targets = (
+                found,
+                self._tracker.conclude(sightings, vouched, t),
+            )  # faces confirm tracks
+            self._cameras.learn_from(found, self._targets, dt)  # tracks protect the background
         else:  # blind: whoever was there is still there
             self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
         faces = self._faces.describe(t) if self._faces else {}
         people, events = self._activity.update(
-            self._targets, faces, self._found or Detections(frames[0], []), t, dt
+            self._targets, faces, self._found or Detections(frame, []), t, dt
         )
-        main = self._cameras.scenes.get("")
-        return RoomState(
-            frame=self._frames - 1,
-            t=t,
-            people=tuple(people),
-            events=tuple(events),
-            fall=bool(self._activity.alarms.raised),
-            pose=main.mount.pose if main else None,
-            feature_order=self._tracker.linker.pool.order(),
-            seen=self._tracker.registry.seen,
-            zones=self._activity.zones.states(t),
-            lines=dict(self._activity.zones.totals),
-            cameras=self._cameras.conditions,
-            blind=found is None,
-            check_zones=self._check_zones,
-            crowded=self._tracker.crowded,
-            pose_problem=self._cameras.pose_problem,
-        )
+        state = RoomState(self.clock.frame, t, tuple(people), tuple(events), False, None, blind=found is None)
+        self._state = self.brought_up_to_date(self._tracker.report(self._cameras.report(state)))
+        return self._state
 
-    def _follow_a_shift(self) -> None:
+    def _follow_shifts(self) -> None:
         """When a camera's coordinates change, its people are carried into the new ones."""
-        for scene in self._cameras.scenes.values():
-            self._check_zones |= scene.knocks > 0
-            if scene.lost:
+        for shift in self._cameras.take_shifts():
+            if shift:
+                self._activity.carry(shift, self._tracker.carry(shift))
+            else:
                 self._tracker.restart()
                 self._activity.strand()
-            elif scene.shift:
-                self._activity.carry(scene.shift, self._tracker.carry(scene.shift))
-            scene.knocks, scene.lost, scene.shift = 0, False, None
 
-    def _track(self, found: Detections, t: float, dt: float) -> list[Target]:
-        scenes = {view.frame.camera: self._cameras.scenes[view.frame.camera] for view in found.views}
-        targets = self._tracker.follow(found, t, dt)
-        targets += self._still.candidates({name: scene.still_heads for name, scene in scenes.items()})
-        faces = self._faces.look(targets, found, t) if self._faces and "faces" not in self._shed else {}
-        vouched = self._check.vouch(targets, found, t)
-        for camera, head in self._still.proven(faces, vouched):
-            scenes[camera].uncover(head)
-        return self._tracker.conclude(faces, vouched, t)
+    def before_the_first_frame(self) -> RoomState:
+        return self.brought_up_to_date(RoomState(0, 0.0, (), (), False, None).blinded("starting"))
 
-    def _advance(self, frame: Frame) -> float:
-        if not self._frames:
-            self._start_t = frame.t
-        t = frame.t - self._start_t
-        if self._frames and not t > self._t:
-            raise InputError(f"frame times must increase, but {t:g} s follows {self._t:g} s")
-        self._t = t
-        self._frames += 1
-        return t
+    def brought_up_to_date(self, state: RoomState) -> RoomState:
+        """With what commands can change between frames."""
+        return self._activity.report(replace(state, check_zones=self._cameras.check_zones), self.clock.t)
+
+    def scenes(self) -> dict[str, SceneMemory]:
+        return self._cameras.memories()
+
+    def ledger(self) -> Ledger:
+        return replace(self._activity.ledger(), check_zones=self._cameras.check_zones)
+
+    def clear_fall(self) -> list[Event]:
+        self._state = None
+        return self._activity.clear_fall()
+
+    def relearn(self) -> None:
+        """Take what the cameras see from now on for the empty room."""
+        self._cameras.forget()
+        self._tracker.restart()
+
+    def zones_checked(self) -> None:
+        self._cameras.check_zones, self._state = False, None
+
+    def set_places(self, config: Config) -> list[Event]:
+        self._state = None
+        self._tracker.set_places(config)
+        return self._activity.set_places(config, self.clock.t)
+
+    def curve_of(self, person: int | None) -> Curve:
+        return next(
+            (self._activity.curve(k.key, self.clock.t) for k in self._targets if k.person == person), []
+        )
+
+    def insight(self) -> Insight:
+        tracks = self._tracker.insight(lambda key: self._activity.curve(key, self.clock.t))
+        voxels = self._found.voxels if self._found else None
+        return Insight(self._cameras.insight(self._found), tracks, voxels, self._tracker.feature_quality())

@@ -2,9 +2,9 @@
 
 import sys
 
-from agent.broker_address import host_and_port
 from agent.errors import InputError
-from agent.names import check_name
+from agent.settings.broker_address import host_and_port
+from agent.settings.names import check_name
 
 try:
     check_name(sys.argv[1], "a room")

@@ -104,7 +104,7 @@ fi
 
 echo "Compiling the numeric kernels, which takes a few minutes on a Pi."
 live chown -R roomsight: "$cache"
-set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.warm_up
+set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.service.warm_up
 [ -n "$root" ] || set -- runuser -u roomsight -- "$@"
 "$@"
 

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from agent import Config, InputError, Pipeline
-from agent.calibrate import place
 from agent.cli import main
-from agent.config import OtherCamera
+from agent.core.pose import Pose
 from agent.evaluate.score import figures, score
-from agent.pose import Pose
-from agent.room_file import parse
+from agent.service.calibration import place
+from agent.settings.config import OtherCamera
+from agent.settings.room_file import parse
 from agent.sim import scenarios
 from agent.sim.world import Film, World
 from agent.sources.folder import write_folder

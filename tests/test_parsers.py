@@ -15,15 +15,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agent import Config, InputError, Pipeline, open_recording
-from agent.drawn import places_of, with_places
+from agent.core.frame import Calibration, Frame, Intrinsics
+from agent.core.memory import Ledger
+from agent.core.state import Person
 from agent.evaluate.score import score
 from agent.evaluate.truth import read_truth
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.memory import Ledger
+from agent.files.text import plain_syntax
 from agent.publish.commands import parse_command
 from agent.publish.outbox import Outbox
-from agent.room_pipeline import RoomPipeline
 from agent.service.store import Store
+from agent.settings.drawn_places import places_of, with_places
 from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.folder import write_folder
@@ -31,8 +32,6 @@ from agent.sources.live import read_preset
 from agent.sources.mot import read_boxes
 from agent.sources.sdk import write_sdk_recording
 from agent.sources.sequence import PictureSequence
-from agent.state import Person
-from agent.text import plain_syntax
 
 ROOT = Path(__file__).parents[1]
 LENS = Intrinsics(32, 24, 30.0, 30.0, 16.0, 12.0)
@@ -107,7 +106,7 @@ def restart(folder):
     """Stored state never stops a start."""
     store = Store(folder)
     try:
-        pipeline = RoomPipeline(store.with_drawn_places(Config()), store.scenes(), store.ledger())
+        pipeline = Pipeline(store.with_drawn_places(Config()), store.scenes(), store.ledger())
         json.dumps([event.to_dict() for event in pipeline.clear_fall()], allow_nan=False)
         assert all(
             isinstance(payload, str) for payload, _ in Outbox(folder / "outbox.sqlite").waiting.values()
@@ -183,7 +182,7 @@ def files(tmp_path_factory):
     with closing(sqlite3.connect(folder / "zstd.db3")) as database, database:
         database.create_function("zstd", 1, zstandard.compress)
         database.execute("UPDATE messages SET data = zstd(data)")
-    pipeline = RoomPipeline(room)
+    pipeline = Pipeline(room)
     for number in range(8):
         pipeline.step(Frame(number / 5, FRAMES[0].depth, None, FRAMES[0].calibration))
     Store(folder / "room").save_scenes(pipeline.scenes())

@@ -14,16 +14,16 @@ from unittest.mock import patch
 import numpy as np
 
 from agent import open_recording
-from agent.body import Body, Detections
+from agent.core.body import Body, Detections
+from agent.core.frame import Frame
 from agent.evaluate.score import Tally, boxes_of, figures, run, score, score_boxes
-from agent.frame import Frame
+from agent.service.warm_up import compile_kernels
 from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.mot import WithBoxes, read_boxes
 from agent.track import Tracker, look, samples
 from agent.track.association import Level, associate
 from agent.track.features import Feature
-from agent.warm_up import compile_kernels
 from tools.data import unpacked
 from tools.score import DARK
 
@@ -55,12 +55,12 @@ def grid_look(self: look.Looks, body: Body) -> look.Look | None:
     return look.Look(metric.color, metric.texture, np.nan_to_num(look.describe(taken, 1.0)[2]))
 
 
-metric_look = look.Looks._compute
+metric_look = look.Looks.compute
 VARIANTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "Roomsight": nullcontext,
     "All features multiplied": partial(patch, "agent.track.linker.associate", all_at_once),
     "Fixed hierarchy": fixed_hierarchy,
-    "Plain grid parts": partial(patch.object, look.Looks, "_compute", grid_look),
+    "Plain grid parts": partial(patch.object, look.Looks, "compute", grid_look),
     "No long-term merging": partial(
         patch, "agent.track.registry.Registry._recognise", lambda *_: (None, False)
     ),

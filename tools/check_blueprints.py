@@ -14,7 +14,7 @@ from homeassistant import bootstrap, config_entries, core, loader
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
-BLUEPRINT = Path(__file__).parents[1] / "systemd/notify-on-fall.yaml"
+BLUEPRINT = Path(__file__).parents[1] / "docs/hubs/notify-on-fall.yaml"
 FALL = "binary_sensor.bedroom_fall"
 PERIOD_S = 0.6
 

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 
 from agent import Config, Pipeline
-from agent.config import MqttSettings
+from agent.core.state import RoomState
 from agent.publish.mqtt import MqttPublisher
+from agent.settings.config import MqttSettings
 from agent.sim import scenarios
 from agent.sim.room import random_room
 from agent.sim.world import Film, World
-from agent.state import RoomState
 from tests.broker import Mosquitto
 
 MAX_WRITES = 500

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from agent import Config, Pipeline, open_recording
-from agent.config import ModelSettings
 from agent.evaluate.score import Tally, boxes_of, run, score, score_boxes
 from agent.evaluate.truth import read_truth
-from agent.places import Line
+from agent.settings.config import ModelSettings
+from agent.settings.places import Line
 from agent.sim import scenarios
 from agent.sim.world import Film, World
 from agent.sources.mot import WithBoxes, read_boxes

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from agent import Config, Pipeline
-from agent.config import OtherCamera, RoomSettings
+from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.evaluate.clear_mot import ClearMot, floor_distance
 from agent.evaluate.score import Tally
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.places import Corners
+from agent.settings.config import OtherCamera, RoomSettings
+from agent.settings.places import Corners
 from agent.sources.mot import LEFT, read_boxes
 
 FPS = 4

@@ -5,19 +5,16 @@ from collections.abc import Container
 from dataclasses import replace
 
 from agent.activity.falls import FallWatch
-from agent.shift import Shift
-from agent.state import Event, EventType, Person
+from agent.core.shift import Shift
+from agent.core.state import Event, EventType, Person
 
 SAME_PLACE_M = 1.2  # someone found on the floor this near an alarm is the person it was raised for
 
 
 class Alarms:
-    def __init__(self) -> None:
-        self.raised: dict[int, Person] = {}  # by track key
-
-    def restore(self, people: list[Person]) -> None:
-        """From before a restart, under keys that no track has."""
-        self.raised = {-1 - at: person for at, person in enumerate(people)}
+    def __init__(self, stored: tuple[Person, ...]) -> None:
+        # By track key. Those from before a restart have keys that no track has.
+        self.raised = {-1 - at: person for at, person in enumerate(stored)}
 
     def clear(self) -> list[Event]:
         cleared, self.raised = self.raised, {}

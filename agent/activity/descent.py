@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.activity.posture import PostureReader
-from agent.body import Detections, Target
-from agent.shift import Shift
-from agent.view import BARE_M, CLEAR, FAINT_M, SEAT_M
+from agent.core.body import Detections, Target
+from agent.core.shift import Shift
+from agent.core.view import BARE_M, CLEAR, FAINT_M, SEAT_M
 
 UPRIGHT_M, LANDED_M = 0.68, 0.425  # the centre of mass on a chair, and just above the floor
 ON_A_SIDE_M = 0.72  # the top of someone who lies on a shoulder, whose mass seems higher from above
@@ -72,7 +72,7 @@ class Descent:
         elif mass < LANDED_M or flat:
             # Half a frame's slack at each end keeps the measure the same at every frame rate.
             if (took_s := t - self._upright_t - min(dt, 0.25)) < MAX_DESCENT_S:
-                self.landed_t, self.paused = t - dt / 2, False
+                self._land(t - dt / 2)
                 self._propped_m = target.height if took_s > SURE_DESCENT_S else 0.0
             self._upright_t = -math.inf
         self._look_for_a_pause(target.height, t)
@@ -88,7 +88,7 @@ class Descent:
             self._judge_hidden_drop(target, reader, found, t)
         elif reader.lies_raised and self._has_rolled_off(target, found, t):
             reader.assume("lying", True)
-            self.landed_t, self.paused = t, False
+            self._land(t)
         elif reader.lies_raised:
             self._raised_s += dt  # however little of them shows
             self._upright_t = t if self._in_bed else self._upright_t
@@ -101,6 +101,9 @@ class Descent:
             )
         if self.history and self.history[-1].mass_m < LANDED_M and self.history[-1].t == self._upright_t:
             self._upright_t = -math.inf  # they were never upright: the old floor made them seem so
+
+    def _land(self, t: float) -> None:
+        self.landed_t, self.paused = t, False
 
     def _look_for_a_pause(self, top_m: float, now: float) -> None:
         """A doubtful landing was only onto hands and knees, if they held there and then went on down."""
@@ -140,6 +143,6 @@ class Descent:
         if would_show and down and not seat:
             reader.assume("lying", True)
             if speed > HIDDEN_DROP_M_PER_S * reader.scale:
-                self.landed_t, self.paused = last.t, False
+                self._land(last.t)
         else:
             reader.assume("unknown", False)

@@ -4,9 +4,9 @@ import math
 
 from agent.activity.descent import LANDED_M, Descent
 from agent.activity.posture import PostureReader
-from agent.body import Contact, Detections, Target
-from agent.config import FallSettings
-from agent.state import EventType
+from agent.core.body import Contact, Detections, Target
+from agent.core.state import EventType
+from agent.settings.config import FallSettings
 
 SETTLE_S = 2.0  # from landing until the body has to be seen on the floor
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again

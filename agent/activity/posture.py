@@ -5,9 +5,9 @@ Thresholds are for someone 1.7 m tall, and scale with the stature learned while 
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Body, Contact, Detections, Target
-from agent.state import Posture
-from agent.view import BARE_M, SEAT_M
+from agent.core.body import USUAL_STATURE_M, Body, Contact, Detections, Target
+from agent.core.state import Posture
+from agent.core.view import BARE_M, SEAT_M
 
 SMALL_ADULT = 0.85  # of that; adults of any height sit on the same chairs and lie equally flat
 STANDING_FROM_M, STANDING_UNTIL_M = 1.45, 1.36  # a tall person on a dining chair reaches 1.4
@@ -22,7 +22,7 @@ FLOOR_SEATED_M = 1.05  # the top of someone who sits on the floor
 LOWEST_BED_M = 0.15  # a mattress on the floor
 BARE_FROM, BARE_UNTIL = 0.6, 0.25  # of a body over bare floor; a head or an arm may lie on a chair
 DWELL_S = 0.2  # a new posture must last this long
-WALKING_M_PER_S = 0.4
+ERECT_M_PER_S = 0.4  # nobody goes this fast in a crouch
 
 
 class PostureReader:
@@ -104,7 +104,7 @@ class PostureReader:
         body, limit = target.body, FLOOR_LEVEL_M + 0.04 * self.on_floor
         if body.level > PROPPED_LEVEL_M or self.resting or (view := found.view_of(body)) is None:
             return False
-        beneath = found.furniture_height(view.points.xyz[body.points[::4], :2])
+        beneath = found.furniture_at(*view.points.xyz[body.points[::4], :2].T)
         if body.level <= limit:
             on_furniture = float(np.mean((beneath > LOWEST_BED_M) & (beneath < body.bottom + 0.1)))
             return body.bottom < 0.2 or on_furniture < 0.7
@@ -122,7 +122,7 @@ class PostureReader:
         if (
             not body.upright
             or body.top_cut
-            or target.speed < WALKING_M_PER_S
+            or target.speed < ERECT_M_PER_S
             or abs(body.top - target.height) > 0.05
         ):
             return

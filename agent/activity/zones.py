@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from agent.config import Config
-from agent.places import Area, Line
-from agent.state import Event, Person, ZoneState
+from agent.core.state import Event, Person, ZoneState
+from agent.settings.config import Config
+from agent.settings.places import Area, Line
 
 EDGE_M = 0.1  # someone on a zone's edge stays in or out until this far across
 LINE_M = 0.2  # and a line is crossed once they are this far past it
@@ -23,8 +23,8 @@ class Whereabouts:
 
 
 class Zones:
-    def __init__(self, config: Config) -> None:
-        self.totals = {line.name: (0, 0) for line in config.lines}  # in and out
+    def __init__(self, config: Config, totals: dict[str, tuple[int, int]]) -> None:
+        self.totals = {line.name: totals.get(line.name, (0, 0)) for line in config.lines}  # in and out
         self._config = config
         self._people: dict[int, Whereabouts] = {}  # by track key
 

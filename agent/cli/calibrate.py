@@ -3,13 +3,13 @@
 import argparse
 import logging
 
-from agent.calibrate import lone_walk, place
 from agent.cli.options import add_config, config_of
-from agent.config import CameraSettings
-from agent.names import check_name
+from agent.core.state import centimetres
 from agent.publish.topics import to_json
+from agent.service.calibration import lone_walk, place
+from agent.settings.config import CameraSettings
+from agent.settings.names import check_name
 from agent.sources import open_recording
-from agent.state import centimetres
 
 log = logging.getLogger(__name__)
 

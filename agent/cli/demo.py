@@ -14,16 +14,16 @@ import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
 from agent.cli.options import add_web, between, with_page
-from agent.config import Config, MqttSettings, RoomSettings
+from agent.pipeline import Pipeline
 from agent.publish.connection import TIMEOUT_S
 from agent.publish.loopback import HOST, embedded_broker
 from agent.publish.mqtt import MqttPublisher
-from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
+from agent.service.warm_up import compile_kernels
+from agent.settings.config import Config, MqttSettings, RoomSettings
 from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.pace import in_real_time
-from agent.warm_up import compile_kernels
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> None:
     with embedded_broker() as port, _subscriber(port, options.all):
         config = Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
         publisher = MqttPublisher(config)
-        station = Station(with_page(config, options.web), RoomPipeline(config), publisher)
+        station = Station(with_page(config, options.web), Pipeline(config), publisher)
         station.open_page()
         log.info(
             "a simulated room, where someone falls after about 10 s. A subscriber to %s gets%s:",

@@ -6,10 +6,10 @@ from collections import Counter
 from pathlib import Path
 
 from agent.cli.options import add_config, between, config_of
-from agent.config import Config
 from agent.errors import InputError
 from agent.evaluate import score
 from agent.evaluate.truth import read_truth, truth_path
+from agent.settings.config import Config
 from agent.sources import open_recording
 from agent.sources.mot import WithBoxes, read_boxes
 

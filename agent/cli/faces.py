@@ -9,13 +9,13 @@ import cv2
 import numpy as np
 
 from agent.cli.options import add_config, config_of
+from agent.compute.models import load_model
+from agent.core.state import Face
 from agent.errors import InputError
 from agent.face.attributes import AttributeReader
 from agent.face.cascade import FaceFinder
-from agent.models import load_model
 from agent.publish.topics import to_json
 from agent.sources.images import read_image
-from agent.state import Face
 
 SMALLEST = 1 / 50  # of the longer side, or 20 pixels: bounds the search of a large photograph
 MAX_PIXELS = 64_000_000

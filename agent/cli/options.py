@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from agent.config import Config
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
+from agent.settings.config import Config
 from agent.sources.folder import write_folder
 from agent.sources.sdk import write_sdk_recording
 

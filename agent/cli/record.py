@@ -10,8 +10,8 @@ from itertools import chain
 from pathlib import Path
 
 from agent.cli.options import add_config, between, config_of, make_recording
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
 from agent.service.feed import open_source
 
 log = logging.getLogger(__name__)

@@ -13,20 +13,20 @@ from tqdm import tqdm
 
 from agent.cli.options import add_config, add_web, check_outputs, config_of, with_page
 from agent.cli.summary import Summary
-from agent.config import Config
-from agent.frame import Frame
+from agent.core.frame import Frame
+from agent.core.state import RoomState
+from agent.pipeline import Pipeline
 from agent.publish.connection import TIMEOUT_S, probe
 from agent.publish.mot import mot_lines
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
 from agent.publish.video import VideoWriter
-from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
+from agent.settings.config import Config
 from agent.sources import open_recording
 from agent.sources.mot import WithBoxes
 from agent.sources.pace import in_real_time
 from agent.sources.together import together
-from agent.state import RoomState
 from agent.web.report import Report
 
 Output = Callable[[Frame, RoomState], object]
@@ -80,7 +80,7 @@ def run(options: argparse.Namespace) -> None:
     remaining = together(recordings)
     # A bad recording fails here, before any file is replaced. Unlike a list, the iterator lets go of its frame.
     moments = chain(iter([next(remaining)]), remaining)
-    pipeline, summary = RoomPipeline(config), Summary()
+    pipeline, summary = Pipeline(config), Summary()
     with ExitStack() as stack:
         station = stack.enter_context(closing(Station(config, pipeline, _publisher(options, config, stack))))
         station.open_page()

@@ -8,10 +8,10 @@ import threading
 from pathlib import Path
 
 from agent.cli.options import add_web, with_page
-from agent.config import Config
 from agent.errors import InputError
 from agent.service.daemon import Daemon
 from agent.service.store import state_folder
+from agent.settings.config import Config
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 
-from agent.state import ALARM_EVENTS, RoomState
+from agent.core.state import ALARM_EVENTS, RoomState
 
 LISTED_ALARMS = 20
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import DOOR_M, Body
+from agent.compute.kernel import kernel
+from agent.core.body import DOOR_M, Body
+from agent.core.view import FRESH, STANDING, WORN, View
 from agent.detect.measure import crown_shape, cuts, measure
 from agent.detect.things import is_slab
 from agent.detect.voxels import BODY_RADIUS_M, undo_viewpoint
-from agent.kernel import kernel
-from agent.view import FRESH, STANDING, WORN, View
 
 MAX_LENGTH_M = 2.6  # longer than anyone lying stretched out
 IN_WALL_M = 0.15  # a shut door, with the noise on it

@@ -2,8 +2,8 @@
 
 import math
 
-from agent.body import USUAL_STATURE_M, Body, Detections
-from agent.frame import Frame
+from agent.core.body import USUAL_STATURE_M, Body, Detections
+from agent.core.frame import Frame
 
 MAX_BOXES = 96  # the most confident are kept
 EDGE_PX = 3

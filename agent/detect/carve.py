@@ -6,8 +6,8 @@ the one column that it fits best.
 
 import numpy as np
 
-from agent.kernel import kernel
-from agent.view import BoxView
+from agent.compute.kernel import kernel
+from agent.core.view import BoxView
 
 COARSEST_M, LEVELS = 0.64, 4  # down to 8 cm
 REACH_M = 12.0

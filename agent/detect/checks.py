@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agent.body import Contact, Detections, Target
+from agent.core.body import Contact, Detections, Target
 from agent.detect.classifier import PersonClassifier
 
 CHECK_S = 0.45

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from agent.body import Box
-from agent.crop import crop
-from agent.hog import hog
-from agent.models import Model
+from agent.compute.crop import crop
+from agent.compute.hog import hog
+from agent.compute.models import Model
+from agent.core.body import Box
 
 WINDOW = (48, 96)
 FILL = 0.78  # of the window's height, by a person

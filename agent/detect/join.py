@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from agent.compute.kernel import kernel
 from agent.detect.split import HEAD_GAP_M, LONG_M, LOWEST_HEAD_M, LYING_AREA_M2, PERSON_AREA_M2
 from agent.detect.voxels import CELL_M
-from agent.kernel import kernel
 
 SCRAP_AREA_M2 = 0.004  # smaller pieces are noise
 BODY_AREA_M2 = 0.02  # and smaller wholes are too

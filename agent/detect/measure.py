@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 
 BIN_M = 0.02
 BINS = 160

@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 
-from agent.body import Body
-from agent.view import View, Wall
+from agent.core.body import Body
+from agent.core.view import View, Wall
 
 BEHIND_M = 0.25
 TWIN_M, TWIN_TOP_M = 0.4, 0.2

@@ -5,9 +5,9 @@ from collections import deque
 import cv2
 import numpy as np
 
-from agent.body import Box
+from agent.compute.kernel import kernel
+from agent.core.body import Box
 from agent.detect.classifier import PersonClassifier
-from agent.kernel import kernel
 
 MIN_HEIGHT_PX = 14  # at the mask's size
 ASPECT = 0.37  # a walking person's width over height

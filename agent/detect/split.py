@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from agent.compute.kernel import kernel
 from agent.detect.voxels import CELL_M
-from agent.kernel import kernel
 
 REACH = 2  # cells; depth noise and grazing surfaces leave gaps of one
 HEAD_RISE_M = 0.10  # above the shoulder that joins it to someone taller

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.body import Body, Contact, FaceSighting, Target
+from agent.core.body import Body, Contact, FaceSighting, Target
 
 PROOF = 2  # findings; a statue taken for a person would be counted until the room is learned again
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from agent.body import ABOVE_SHOULDERS_M, DOOR_M, Body
+from agent.core.body import ABOVE_SHOULDERS_M, DOOR_M, Body
 
 SLAB_M = 0.08  # the front of a body curves away by more than this
 REMEMBERED_S = 15.0  # by then the rest has joined the background too

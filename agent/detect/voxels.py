@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agent.kernel import kernel
-from agent.view import STANDING
+from agent.compute.kernel import kernel
+from agent.core.view import STANDING
 
 CELL_M = 0.06  # a head is three cells wide
 LAYER_M = 0.08

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from agent.config import Config
+from agent.core.frame import Frame
+from agent.core.state import ALARMS, RoomState
 from agent.evaluate.clear_mot import ClearMot, best_pairs, box_distance, floor_distance, summarise
 from agent.evaluate.returns import Returns
-from agent.frame import Frame
 from agent.pipeline import Pipeline
-from agent.state import ALARMS, RoomState
+from agent.settings.config import Config
 
 ALARM_WITHIN_S = 4.0  # of landing
 NOTICE_WITHIN_S = 65.0  # for either alarm, `long_lie` included

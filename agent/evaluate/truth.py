@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from agent.errors import InputError
-from agent.text import child, is_version, read_json
+from agent.files.text import child, is_version, read_json
 
 TRUTH_VERSION = 1
 LIMIT_MB = 256

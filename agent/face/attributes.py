@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from agent.body import Box
+from agent.compute.models import Model
+from agent.core.body import Box
 from agent.errors import InputError
 from agent.face.descriptor import describe, face_crop
-from agent.models import Model
 
 PUBLISHED = {"age": {"child", "young", "middle", "senior"}, "gender": {"female", "male"}}
 PAN_TOLERANCE_DEG = 15  # a pan is right when it is this close

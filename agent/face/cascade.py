@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import Box
-from agent.crop import crop
-from agent.kernel import kernel
-from agent.models import Model
+from agent.compute.crop import crop
+from agent.compute.kernel import kernel
+from agent.compute.models import Model
+from agent.core.body import Box
 
 STRIDE = 2  # pixels of the window
 SIZE_STEP = 1.12

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from agent.body import Box
-from agent.crop import crop, grown
-from agent.hog import hog
-from agent.kernel import kernel
+from agent.compute.crop import crop, grown
+from agent.compute.hog import hog
+from agent.compute.kernel import kernel
+from agent.core.body import Box
 
 SIDE = 48
 MARGIN = 1.1  # around the detector's box

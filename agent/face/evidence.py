@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from agent.core.state import Face
 from agent.face.attributes import FULL_DETAIL_PX, AttributeReader
-from agent.state import Face
 
 MEMORY = 30  # looks
 MIN_LOOKS = 2  # for age and gender, so that one false box says nothing

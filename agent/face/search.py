@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import Box, Detections, FaceSighting, Target
+from agent.core.body import Box, Detections, FaceSighting, Target
+from agent.core.view import AT_PERSON, AT_THING, CLEAR, NO_READING, View
 from agent.face.cascade import FaceBox
-from agent.view import AT_PERSON, AT_THING, CLEAR, NO_READING, View
 
 FACE_M = 0.165  # the side of the detector's box
 SIZES = (1.0, 0.86, 1.16)  # of that, for children and large heads

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.body import Contact, Detections, Target
+from agent.core.body import WALKING_M_PER_S, Contact, Detections, Target
 from agent.face.evidence import Evidence
 from agent.face.search import head_in_picture
 
@@ -14,7 +14,6 @@ SEARCH_S = 0.4  # between searches of one head
 IDLE_SEARCH_S = 1.5  # for someone who stands still and has shown no face lately
 KNOWN_LOOKS = 3  # after these, only the pan is news
 TURNED_AWAY, PROFILE = -0.3, 0.3  # see `_frontality`
-WALKING_M_PER_S = 0.5  # faster, people look where they are going
 STIRRED = 7.0  # grey levels, on average over a head: more than noise, and less than a turn of the head
 FREE_TRIES, BACK_OFF_S = 4, 4.0  # after so many searches in vain, each waits this much longer
 UNSTIRRED_S = 30.0  # between searches of a head in the background that has not changed

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 
-from agent.config import Config
+from agent.core.state import Event
 from agent.publish.connection import Connection
 from agent.publish.courier import ECHO_S, NO_ECHO
 from agent.publish.discovery import node_of
 from agent.publish.topics import event_payload, prefix_of, wall_time
-from agent.state import Event
+from agent.settings.config import Config
 
 
 @dataclass(frozen=True)

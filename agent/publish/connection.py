@@ -14,9 +14,9 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
-from agent.config import MqttSettings
 from agent.errors import InputError
-from agent.text import read_text
+from agent.files.text import read_text
+from agent.settings.config import MqttSettings
 
 TIMEOUT_S = 5.0
 KEEPALIVE_S = 20

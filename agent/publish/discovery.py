@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-from agent.config import Config
-from agent.names import topic_name
 from agent.publish.topics import POSTURES, to_json
+from agent.settings.config import Config
+from agent.settings.names import topic_name
 
 # Posture, zone and line events have sensors of their own, and here would only fill the hub's database.
 HUB_EVENTS = ["enter", "leave", "fall", "long_lie", "fall_cleared", "bed_exit", "test_alarm"]

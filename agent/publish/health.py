@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from agent.state import RoomState
+from agent.core.state import RoomState
 
 PERIOD_S = 60.0
 FIRST_S = 5.0  # the first figures come sooner

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from agent.body import Box
-from agent.frame import Frame
-from agent.state import Person, RoomState
+from agent.core.body import Box
+from agent.core.frame import Frame
+from agent.core.state import Person, RoomState
 
 HALF_WIDTH_M = 0.25
 

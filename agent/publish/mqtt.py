@@ -14,9 +14,8 @@ from typing import Any
 
 import paho.mqtt.client as paho
 
-from agent.config import Config
+from agent.core.state import ALARM_EVENTS, Event, RoomState
 from agent.errors import InputError
-from agent.names import topic_name
 from agent.publish.alarm_test import AlarmTest
 from agent.publish.commands import parse_command
 from agent.publish.connection import TIMEOUT_S, Connection, make_client
@@ -25,7 +24,8 @@ from agent.publish.discovery import discovery_messages, node_of
 from agent.publish.health import PERIOD_S, Health, Vitals
 from agent.publish.outbox import Outbox
 from agent.publish.topics import Topics, event_payload, prefix_of, to_json, wall_time
-from agent.state import ALARM_EVENTS, Event, RoomState
+from agent.settings.config import Config
+from agent.settings.names import topic_name
 
 log = logging.getLogger(__name__)
 

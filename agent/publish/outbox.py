@@ -6,7 +6,7 @@ import re
 import sqlite3
 from pathlib import Path
 
-from agent.disk import set_aside
+from agent.files.durable import set_aside
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any
 
-from agent.names import topic_name
-from agent.state import Event, Person, RoomState
+from agent.core.state import Event, Person, RoomState
+from agent.settings.names import topic_name
 
 MOVED_M = 0.1  # less is sensor noise, which must not keep `people` talking
 POSTURES = ("standing", "sitting", "lying")

@@ -6,10 +6,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from agent.core.frame import Frame
+from agent.core.pose import Pose
+from agent.core.state import Person, RoomState
 from agent.errors import InputError
-from agent.frame import Frame
-from agent.pose import Pose
-from agent.state import Person, RoomState
 
 SIDE = 480  # pixels, of the plan and of the picture's height
 TRAIL_S = 3.0

@@ -9,8 +9,8 @@ be a door need not wait: it is background until it moves on.
 import cv2
 import numpy as np
 
-from agent.kernel import kernel
-from agent.view import FRESH, STANDING, WORN
+from agent.compute.kernel import kernel
+from agent.core.view import FRESH, STANDING, WORN
 
 SETTLE_S = 1.0  # the first readings, which are all taken to be the room
 MARGIN_M = 0.04  # the least that a person stands out from a surface

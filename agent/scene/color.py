@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from agent.body import Box
+from agent.core.body import Box
 
 WORKING_PIXELS = 120_000  # more only costs time
 MEMORY_S = 120.0  # a thing that was put down is background after about a third of this

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from agent.pose import Pose
+from agent.core.pose import Pose
+from agent.core.view import Wall
 from agent.scene.planes import Plane
-from agent.view import Wall
 
 MIN_AREA_M2 = 0.5  # more than a seat or a shelf
 BENEATH_M = 0.15  # lower than this under a plane is not noise

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
-from agent.pose import Pose
-from agent.view import Points
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pose
+from agent.core.view import Points
 
 MIN_HEIGHT_M = 0.06  # lower points cannot be told from the floor
 MAX_HEIGHT_M = 2.4

@@ -5,8 +5,8 @@ import math
 import cv2
 import numpy as np
 
-from agent.kernel import kernel
-from agent.view import PLAN_CELLS, plan_cell
+from agent.compute.kernel import kernel
+from agent.core.view import PLAN_CELLS, plan_cell
 
 MAX_HEIGHT_M = 1.1  # higher surfaces are walls, shelves and lamps
 MAX_SLOPE = 0.35  # a rumpled bed, with noise

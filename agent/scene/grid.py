@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agent.frame import Frame, Intrinsics
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.frame import Frame, Intrinsics
 
 FOCAL_PX = 140.0  # a pixel spans 3.5 cm at 5 m, so a head is still several pixels wide
 MAX_GRID_PIXELS = 65_000  # bounds the work for very wide lenses

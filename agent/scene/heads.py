@@ -5,10 +5,10 @@ from collections import deque
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Body
-from agent.kernel import kernel
-from agent.pose import Pose
-from agent.view import View
+from agent.compute.kernel import kernel
+from agent.core.body import USUAL_STATURE_M, Body
+from agent.core.pose import Pose
+from agent.core.view import View
 
 STRIDE_M = 0.6  # over a shorter one, noise and the bob of walking swamp the slope
 MAX_STRIDE_S = 1.5

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agent.config import CameraSettings
-from agent.pose import Pose
+from agent.core.pose import Pose
 from agent.scene.floor import floor_candidates, floor_near
 from agent.scene.heads import HeadTracks
 from agent.scene.planes import Plane
+from agent.settings.config import CameraSettings
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
-from agent.pose import Pinhole, Pose
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pinhole, Pose
 
 
 @dataclass(frozen=True, eq=False)

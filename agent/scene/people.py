@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from agent.body import Contact, Target
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.body import Contact, Target
+from agent.core.view import WORN, View
 from agent.scene.background import NEAR_PERSON, ON_PERSON
-from agent.view import WORN, View
 
 HALO = np.ones((5, 5), np.uint8)
 LOW_M, STILL_M_PER_S = 1.4, 0.3  # someone lower and slower than this may have their legs stretched out

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
 
 SAMPLES, MIN_SAMPLES = 5000, 200
 GUESSES, VOTERS = 200, 600  # for each plane

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from agent.body import Target
-from agent.kernel import kernel
-from agent.view import FRESH, PLAN_CELLS, Points, View, plan_cell
+from agent.compute.kernel import kernel
+from agent.core.body import Target
+from agent.core.view import FRESH, PLAN_CELLS, Points, View, plan_cell
 
 PROVEN = 3.5  # spells with movement in one place; any one thing that comes or goes is background sooner
 SUSPECT = 1.5  # with this many, what turns up there is not taken for a person

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
-from agent.pose import Pinhole
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pinhole
 from agent.scene.offset import Offset
 
 SAMPLES, MIN_SAMPLES = 700, 60

@@ -5,9 +5,9 @@ import math
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
-from agent.pose import Pose
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pose
 
 HEIGHTS_M = (0.95, 2.0)
 MAX_HEADS = 10

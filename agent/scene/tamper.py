@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 
 Condition = Literal["ok", "covered", "moved"]
 STEP = 3  # every third pixel is enough

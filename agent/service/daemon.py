@@ -7,19 +7,19 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from agent.config import Config
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
+from agent.pipeline import Pipeline
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.outbox import Outbox
-from agent.room_pipeline import RoomPipeline
 from agent.service.feed import Feed, open_source
 from agent.service.keeper import Keeper
 from agent.service.load import Load
 from agent.service.notify import notify
 from agent.service.station import Station
 from agent.service.store import Store
+from agent.settings.config import Config
 from agent.sources.together import FRESH_S
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ class Daemon:
     def __init__(self, filed: Config, folder: Path) -> None:
         self._store = Store(folder)
         ledger, config = self._store.ledger(), self._store.with_drawn_places(filed)
-        self._pipeline = RoomPipeline(config, self._store.scenes(), ledger)
+        self._pipeline = Pipeline(config, self._store.scenes(), ledger)
         self._keeper = Keeper(self._store, ledger, self._pipeline, time.monotonic())
         self._wake = threading.Event()
         self._feeds = [
@@ -88,7 +88,7 @@ class Daemon:
             state, self._frame_t = replace(self._pipeline.step(*frames), t=state.t), time.monotonic()
             state = replace(state, cameras={feed.name: "offline" for feed in self._feeds} | state.cameras)
             self._load.add(self._frame_t - now, self._frame_t)
-            self._pipeline.shed(self._load.shed)
+            self._pipeline.shed = self._load.shed
         elif self._station.paused or now - self._frame_t > STALLED_S:
             state = state.blinded("paused" if self._station.paused else "offline")
         self._state = state = self._pipeline.brought_up_to_date(
@@ -126,4 +126,4 @@ class Daemon:
         if not running or not running[0].has_news():
             return ()
         frames = [frame for feed in running if (frame := feed.take())]
-        return tuple(replace(frame, t=max(frames[0].t, self._pipeline.earliest_t)) for frame in frames)
+        return tuple(replace(frame, t=max(frames[0].t, self._pipeline.clock.earliest_t)) for frame in frames)

@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Literal
 
 from agent.cameras import NEEDS_PROJECTION
-from agent.config import CameraSettings, Config
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
 from agent.pipeline import Pipeline
 from agent.publish.access import access_list, round_trips
 from agent.service.feed import open_source
 from agent.service.installed import install_root, is_running
+from agent.settings.config import CameraSettings, Config
 from agent.sources.live import find_camera, info
 from agent.web.guard import Guard
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from agent.cameras import NEEDS_PROJECTION
-from agent.config import CameraSettings
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
+from agent.settings.config import CameraSettings
 from agent.sources import open_recording, video
 from agent.sources.live import RealSenseCamera
 from agent.sources.pace import in_real_time

@@ -1,7 +1,7 @@
 """Decides when the daemon's state goes to disk: an alarm at once, and the rest seldom, for the SD card's sake."""
 
-from agent.memory import Ledger
-from agent.room_pipeline import RoomPipeline
+from agent.core.memory import Ledger
+from agent.pipeline import Pipeline
 from agent.service.store import LEDGER, Store
 
 TOTALS_S = 60.0  # at most one write of the lines' totals in this time
@@ -13,7 +13,7 @@ ROOM_SAVES_S = (
 
 
 class Keeper:
-    def __init__(self, store: Store, saved: Ledger, pipeline: RoomPipeline, now: float) -> None:
+    def __init__(self, store: Store, saved: Ledger, pipeline: Pipeline, now: float) -> None:
         self._store, self._saved, self._pipeline = store, saved, pipeline
         self._ledger_t = self._room_t = now
         self._room_saves = 0

@@ -6,12 +6,12 @@ Arguments: the folder, the room's name, the broker's address and the user name.
 import sys
 from pathlib import Path
 
-from agent.config import Config
 from agent.errors import InputError
 from agent.publish.access import access_list
 from agent.publish.topics import to_json
-from agent.room_file import FORMAT_VERSION, parse
 from agent.service.installed import instance_of
+from agent.settings.config import Config
+from agent.settings.room_file import FORMAT_VERSION, parse
 
 
 def write_room_file(folder: Path, name: str, broker: str, username: str) -> str:

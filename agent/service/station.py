@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from agent.config import Config
-from agent.frame import Frame
-from agent.heap import release_free_pages
-from agent.memory import Ledger
+from agent.compute.heap import release_free_pages
+from agent.core.frame import Frame
+from agent.core.memory import Ledger
+from agent.core.state import Event, RoomState
+from agent.pipeline import Pipeline
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
-from agent.room_pipeline import RoomPipeline
-from agent.state import Event, RoomState
+from agent.settings.config import Config
 from agent.web.panel import Panel
 
 log = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ RELEASE_S = 2.0  # pictures land in ever other gaps of the heap, each of which w
 
 
 class Station:
-    def __init__(self, config: Config, pipeline: RoomPipeline, publisher: MqttPublisher | None) -> None:
+    def __init__(self, config: Config, pipeline: Pipeline, publisher: MqttPublisher | None) -> None:
         self.pipeline = pipeline
         self.orders: queue.Queue[str | Config] = queue.Queue(MAX_ORDERS)  # commands, and new places
         self.paused = False
@@ -50,9 +50,7 @@ class Station:
 
     def step(self, *frames: Frame) -> RoomState:
         """A whole turn, for a host that has nothing to do between its parts. It waits while the room is paused."""
-        events = self.obey()
-        while self.paused:
-            events = self._idle(events, Vitals(paused=True))
+        events = self._idle(self.obey(), None)
         state = self.pipeline.step(*frames)
         self._state = replace(state, events=(*events, *state.events)) if events else state
         self.tell(self._state, Vitals())
@@ -60,9 +58,7 @@ class Station:
 
     def linger(self, problem: str) -> None:
         """Shows the last frame and obeys commands, for ever."""
-        events: list[Event] = []
-        while True:
-            events = self._idle(events, Vitals(problem=problem, paused=self.paused))
+        self._idle([], problem)
 
     def ledger(self) -> Ledger:
         return replace(self.pipeline.ledger(), paused=self.paused)
@@ -96,9 +92,13 @@ class Station:
             self._released_t = state.t
             release_free_pages()
 
-    def _idle(self, events: list[Event], vitals: Vitals) -> list[Event]:
-        """A turn without a frame. Tells of these events, and returns those of the next commands."""
-        state = self.pipeline.brought_up_to_date(replace(self._state, events=tuple(events)))
-        self.tell(state.blinded("paused") if self.paused else state, vitals)
-        time.sleep(IDLE_S)
-        return self.obey()
+    def _idle(self, events: list[Event], problem: str | None) -> list[Event]:
+        """Turns without a frame, while it is paused or has a problem. Returns the events that are still to tell."""
+        while self.paused or problem:
+            state = self.pipeline.brought_up_to_date(replace(self._state, events=tuple(events)))
+            self.tell(
+                state.blinded("paused") if self.paused else state, Vitals(problem=problem, paused=self.paused)
+            )
+            time.sleep(IDLE_S)
+            events = self.obey()
+        return events

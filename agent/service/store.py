@@ -13,13 +13,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from agent.config import Config
-from agent.disk import set_aside, write_atomically
-from agent.drawn import merged, places_of, with_places
-from agent.frame import Intrinsics
-from agent.memory import Ledger, SceneMemory
-from agent.names import topic_name
-from agent.state import Person
+from agent.core.frame import Intrinsics
+from agent.core.memory import Ledger, SceneMemory
+from agent.core.state import Person
+from agent.files.durable import set_aside, write_atomically
+from agent.settings.config import Config
+from agent.settings.drawn_places import merged, places_of, with_places
+from agent.settings.names import topic_name
 
 log = logging.getLogger(__name__)
 

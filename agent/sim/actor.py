@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from agent.core.state import Posture
 from agent.sim import figure
 from agent.sim.figure import Build, Figure, Stance
 from agent.sim.shapes import Box
-from agent.state import Posture
 
 Point = tuple[float, float]
 FallKind = Literal["forward", "backward", "sideways"]

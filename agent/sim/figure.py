@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 from agent.sim.shapes import CAPSULE_FIELDS, Color
 
 

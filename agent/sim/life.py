@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agent.pose import Pose
+from agent.core.pose import Pose
 from agent.sim import figure, props
 from agent.sim.actor import FALL_KINDS, Actor, Point
 from agent.sim.figure import random_build

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agent.kernel import kernel
-from agent.pose import Pinhole
+from agent.compute.kernel import kernel
+from agent.core.pose import Pinhole
 
 NEAR_M = 0.1
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from agent.pose import Pose
+from agent.core.pose import Pose
 from agent.sim.actor import Point
 from agent.sim.shapes import Box, Color
 

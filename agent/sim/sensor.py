@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
 
 BASELINE_M = 0.05  # a D435's
 NOISE_PER_M2 = 0.003  # 1.2 cm at 2 m and 7.5 cm at 5 m

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from agent.core.frame import Calibration, Frame, Intrinsics
+from agent.core.pose import Pose
 from agent.evaluate.truth import TRUTH_VERSION
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.pose import Pose
 from agent.sim.actor import Actor
 from agent.sim.props import Prop
 from agent.sim.render import draw_boxes, draw_capsules

@@ -1,39 +1,5 @@
 """Where frames come from."""
 
-import os
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Protocol
+from agent.sources.recording import Recording, open_recording
 
-from agent.errors import InputError
-from agent.frame import Frame
-from agent.sources import video
-from agent.sources.folder import FrameFolder, frame_folder_at
-from agent.sources.mot import ImageSequence
-from agent.sources.realsense_file import RealSenseFile
-
-
-class Recording(Protocol):
-    """Frames in order. Each iteration starts from the first."""
-
-    length: int | None  # None where counting would mean reading the whole file
-
-    def __iter__(self) -> Iterator[Frame]: ...
-
-
-def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a frame folder, a RealSense `.bag` or `.db3` file, a video, or a folder of numbered pictures.
-
-    Raises `InputError` if it is unusable.
-    """
-    if video.CAMERA.fullmatch(os.fspath(path)):
-        return video.Video(os.fspath(path))
-    path = Path(path)
-    try:
-        if not path.exists():
-            raise InputError(f"{path} does not exist")
-        if not path.is_dir():
-            return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RealSenseFile(path)
-        return FrameFolder(folder) if (folder := frame_folder_at(path)) else ImageSequence(path)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+__all__ = ["Recording", "open_recording"]

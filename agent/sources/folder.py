@@ -12,11 +12,11 @@ from typing import Any
 import cv2
 import numpy as np
 
+from agent.core.frame import MAX_COLOR_AGE_S, Calibration, Frame, Intrinsics
 from agent.errors import InputError
-from agent.frame import MAX_COLOR_AGE_S, Calibration, Frame, Intrinsics
+from agent.files.text import child, is_version, read_json
 from agent.sources.images import is_depth, read_image
 from agent.sources.sequence import PictureSequence
-from agent.text import child, is_version, read_json
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import cv2
 import imagesize
 import numpy as np
 
+from agent.core.frame import MAX_PIXELS
 from agent.errors import InputError
-from agent.frame import MAX_PIXELS
 
 PNG_START, PNG_END = b"\x89PNG", b"IEND"
 MAX_BYTES_PER_PIXEL = 8  # of a file, beyond a megabyte for its header: 16-bit colour with alpha, uncompressed

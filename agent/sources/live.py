@@ -9,12 +9,12 @@ from typing import Any
 import cv2
 import numpy as np
 
-from agent.config import CameraSettings
+from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.errors import InputError
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.shipped import shipped
+from agent.files.shipped import shipped
+from agent.files.text import read_json
+from agent.settings.config import CameraSettings
 from agent.sources.sdk import load_sdk
-from agent.text import read_json
 
 log = logging.getLogger(__name__)
 

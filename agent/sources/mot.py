@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
+from agent.files.text import child, plain_syntax, read_text
 from agent.sources.images import read_image
 from agent.sources.sequence import USUAL_FPS, PictureSequence
-from agent.text import child, plain_syntax, read_text
 
 LIMIT_MB = 256
 ID, LEFT, TOP, WIDTH, HEIGHT, CONFIDENCE = range(6)

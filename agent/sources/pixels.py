@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 import zstandard
 
+from agent.core.frame import check_size
 from agent.errors import InputError
-from agent.frame import check_size
 from agent.sources.images import PNG_START, decode_image
 from agent.sources.wire import Fields
 

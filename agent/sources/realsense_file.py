@@ -10,8 +10,8 @@ from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
+from agent.core.frame import MAX_COLOR_AGE_S, Calibration, Frame
 from agent.errors import InputError
-from agent.frame import MAX_COLOR_AGE_S, Calibration, Frame
 from agent.sources import bag, db3
 from agent.sources.streams import Shot, Streams
 from agent.sources.wire import CutShortError

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from agent.core.frame import Frame, Intrinsics
 from agent.errors import InputError
-from agent.frame import Frame, Intrinsics
 
 
 def load_sdk() -> Any:

@@ -31,14 +31,14 @@ class PictureSequence:
         """With `word`, a pattern, only the names that hold it are taken."""
         self._folder = folder
         names = np.array(sorted(_picture_names(folder, word)), bytes)
-        stamps, self._unit_s = _stamps([name.rpartition(b".")[0] for name in names.tolist()], fps)
-        if stamps is None or (self._unit_s and (np.diff(np.sort(stamps)) * self._unit_s < 2e-6).any()):
+        stamps, self.unit_s = _stamps([name.rpartition(b".")[0] for name in names.tolist()], fps)
+        if stamps is None or (self.unit_s and (np.diff(np.sort(stamps)) * self.unit_s < 2e-6).any()):
             raise InputError(
                 f"the pictures in {folder} cannot be put in order: each name needs its own frame number or time "
                 f"in the same place, which {' and '.join(_clash(names))} do not have"
             )
         order = stamps.argsort(kind="stable")
-        self._names, self._stamps = names[order], stamps[order]
+        self._names, self.stamps = names[order], stamps[order]
         self._fps = fps or USUAL_FPS
 
     def __len__(self) -> int:
@@ -47,12 +47,12 @@ class PictureSequence:
     def __iter__(self) -> Iterator[tuple[float, Path]]:
         """Seconds from the first picture, and the file."""
         for at in range(len(self)):
-            steps = float(self._stamps[at] - self._stamps[0])
-            yield round(steps * self._unit_s, 6) if self._unit_s else steps / self._fps, self.path(at)
+            steps = float(self.stamps[at] - self.stamps[0])
+            yield round(steps * self.unit_s, 6) if self.unit_s else steps / self._fps, self.path(at)
 
     @property
     def is_timed(self) -> bool:
-        return self._unit_s is not None
+        return self.unit_s is not None
 
     def path(self, at: int) -> Path:
         return self._folder / os.fsdecode(self._names[at])
@@ -63,8 +63,8 @@ class PictureSequence:
             return np.arange(len(self))
         if not len(self):
             return np.full(len(other), -1)
-        units = self._unit_s or other._unit_s, other._unit_s or self._unit_s
-        ours, theirs = self._stamps * (units[0] or 1), other._stamps * (units[1] or 1)
+        units = self.unit_s or other.unit_s, other.unit_s or self.unit_s
+        ours, theirs = self.stamps * (units[0] or 1), other.stamps * (units[1] or 1)
         nearest = ((ours[:-1] + ours[1:]) / 2).searchsorted(theirs)
         return np.where(np.abs(ours[nearest] - theirs) <= (within_s if units[0] else 0), nearest, -1)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agent.frame import Intrinsics
+from agent.core.frame import Intrinsics
 from agent.sources.pixels import decode_picture
 from agent.sources.wire import Fields, Message
 

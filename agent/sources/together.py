@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from agent.frame import Frame
+from agent.core.frame import Frame
 
 FRESH_S = 0.3  # a camera whose nearest frame is farther off has dropped out
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import cv2
 
+from agent.core.frame import MAX_PIXELS, Frame
 from agent.errors import InputError
-from agent.frame import MAX_PIXELS, Frame
 from agent.sources.live import WARM_UP_S
 from agent.sources.sequence import USUAL_FPS
 

@@ -4,11 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import Body, Contact, Detections
-from agent.places import Area, inside_any
+from agent.core.body import Body, Contact, Detections
+from agent.core.view import (
+    AT_PERSON,
+    BEHIND_PERSON,
+    BEHIND_THING,
+    CLEAR,
+    FAINT_M,
+    NO_READING,
+    OUTSIDE,
+    SIGHTS,
+)
+from agent.settings.places import Area, inside_any
 from agent.track import reliability as rates
 from agent.track.continuity import LYING_M, SINKING_M_PER_S, Lately
-from agent.view import AT_PERSON, BEHIND_PERSON, BEHIND_THING, CLEAR, FAINT_M, NO_READING, OUTSIDE, SIGHTS
 
 Place = tuple[float, float]
 RING = np.array([(0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15)])  # a body's breadth

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 import lap
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 
 MISS_COST = 11.0  # what leaving a track and a detection unlinked costs, beyond the best link
 MARGIN = 5.0  # θ2: a link is reliable when every rival is e⁵, or 150 times, less likely

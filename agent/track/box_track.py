@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from agent.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
+from agent.core.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
 from agent.track import reliability as rates
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.track import Track

@@ -6,7 +6,7 @@ Distance alone would let a track slip onto the chair, the dog or the curtain bes
 import math
 from dataclasses import dataclass
 
-from agent.body import DOOR_M, Body, Contact
+from agent.core.body import DOOR_M, Body, Contact
 from agent.track.reliability import STILL_M_PER_S
 
 LYING_M = 0.7

@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Body, Contact, Detections, FaceSighting
-from agent.places import Area
-from agent.shift import Shift
+from agent.core.body import USUAL_STATURE_M, WALKING_M_PER_S, Body, Contact, Detections, FaceSighting
+from agent.core.shift import Shift
+from agent.core.view import SEAT_M
+from agent.settings.places import Area
 from agent.track import reliability as rates
 from agent.track.absence import TRUNK_AREA_M2, Absence, is_clear_above
 from agent.track.continuity import LIMB_M, LOW_M, LYING_M, SEATED, Lately
@@ -16,12 +17,10 @@ from agent.track.origins import Origin
 from agent.track.particles import Particles
 from agent.track.proof import Proof
 from agent.track.track import Track
-from agent.view import SEAT_M
 
 UPRIGHT_ERROR_M, SPRAWLED_ERROR_M, MERGED_ERROR_M = 0.05, 0.12, 0.15  # of a body's centre
 SINKING_S, USUAL_S = 0.2, 3.0  # time constants of the top's speed, and of its usual height
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
-WALKING_M_PER_S = 2 * rates.STILL_M_PER_S
 MEASURED_S = 2.0  # of walking; after that, shuffling on a bed shrinks nobody
 
 

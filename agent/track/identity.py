@@ -20,29 +20,29 @@ class Identity:
         self.model: Look | None = None
         self.looks = 0
         self.basis = Basis()
-        self._by_direction: dict[int, Look] = {}
-        self._tops: deque[float] = deque(maxlen=STATURE_SAMPLES)
+        self.by_direction: dict[int, Look] = {}
+        self.tops: deque[float] = deque(maxlen=STATURE_SAMPLES)
 
     @property
     def stature(self) -> float:
         """NaN until the person has been seen upright. A stoop or a long stride only ever lowers a top."""
-        return sorted(self._tops)[int(0.6 * len(self._tops))] if self._tops else math.nan
+        return sorted(self.tops)[int(0.6 * len(self.tops))] if self.tops else math.nan
 
     def measure(self, top: float) -> None:
-        self._tops.append(top)
+        self.tops.append(top)
 
     def learn(self, look: Look, direction: int | None) -> None:
         self.looks += 1
         self.model = self.model or look.copy()
         self.model.blend(look, max(1 / self.looks, SLOWEST_RATE))
         if direction is not None:
-            self._by_direction.setdefault(direction, look.copy()).blend(look, 0.3)
+            self.by_direction.setdefault(direction, look.copy()).blend(look, 0.3)
         self.basis.learn(look.template())
 
     def absorb(self, other: "Identity") -> None:
         """Take over what a tracklet has learned, now that it is known to be this person."""
-        self._tops.extend(other._tops)
-        self._by_direction |= other._by_direction
+        self.tops.extend(other.tops)
+        self.by_direction |= other.by_direction
         self.last_t = other.last_t
         if other.model:
             self.learn(other.model, None)
@@ -51,8 +51,8 @@ class Identity:
         """NaN where there is nothing to compare."""
         if look is None or self.model is None:
             return math.nan
-        if feature == "parts" and direction in self._by_direction:
-            value = distance(self._by_direction[direction].parts, look.parts)
+        if feature == "parts" and direction in self.by_direction:
+            value = distance(self.by_direction[direction].parts, look.parts)
             if not np.isnan(value):
                 return value
         return distance(getattr(self.model, feature), getattr(look, feature))

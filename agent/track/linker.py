@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from agent.body import Body, Contact, Detections
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.body import MOVING_M_PER_S, Body, Contact, Detections
 from agent.track.association import Level, associate
 from agent.track.features import FeaturePool
 from agent.track.identity import AWAY, LEFT, RIGHT, TOWARDS
@@ -21,7 +21,6 @@ MISSED_COST = 2.0  # whoever was hidden a frame ago most likely still is
 STALE_S = 0.45  # unseen for longer, a track has to look right to take a body, even with no rival
 STRANGER_COST = 8.0  # of colour and parts together
 SPARSE_COST = 3.0  # for a residual of 1
-WALKING_M_PER_S = 0.3
 UPRIGHT_M = 1.3  # from here nobody gets onto the body of someone who is lying down
 
 
@@ -92,7 +91,7 @@ def _lies_in(track: Track, body: Body) -> bool:
 def direction(track: Track, found: Detections) -> int | None:
     """Which way a track is walking, as the camera sees it (Liu 4.3). None when it stands."""
     motion = track.motion
-    if motion.speed < WALKING_M_PER_S:
+    if motion.speed < MOVING_M_PER_S:
         return None
     # In a picture, up is away.
     view = found.view_of(track.body)

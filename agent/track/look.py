@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Body, Detections
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.body import USUAL_STATURE_M, Body, Detections
 from agent.track.samples import EDGE_ACROSS, EDGE_DOWN, HEIGHT, LIGHT, RED, SIDEWAYS, YELLOW, sample
 
 HUES, LIGHTS = 7, 4  # histogram bins
@@ -51,11 +51,11 @@ class Looks:
     def of(self, body: Body) -> Look | None:
         if body not in self._looks:
             self._looks[body] = (
-                self._compute(body) if body.upright and self.found.picture_of(body) is not None else None
+                self.compute(body) if body.upright and self.found.picture_of(body) is not None else None
             )
         return self._looks[body]
 
-    def _compute(self, body: Body) -> Look | None:
+    def compute(self, body: Body) -> Look | None:
         top = USUAL_STATURE_M if body.box else max(body.top, USUAL_STATURE_M * body.top_cut)
         look = Look(*describe(sample(self.found, body), top))
         return None if np.isnan(look.color[0, 0]) else look

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from agent.body import Body, Contact
-from agent.shift import Shift
+from agent.core.body import Body, Contact
+from agent.core.shift import Shift
 from agent.track.continuity import KNEELING_M, LIMB_M
 from agent.track.track import Track
 

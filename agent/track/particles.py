@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from agent.body import Body, Detections, Voxels
-from agent.kernel import kernel
-from agent.view import CLEAR
+from agent.compute.kernel import kernel
+from agent.core.body import Body, Detections, Voxels
+from agent.core.view import CLEAR
 
 PARTICLES = 64
 X, Y, EXTENT, HEAD, FACING = range(5)

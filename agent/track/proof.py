@@ -5,14 +5,14 @@ A person has a head on shoulders, or is tall and moves by themselves, or is a bo
 
 import math
 
-from agent.body import ABOVE_SHOULDERS_M, DOOR_M, Body, Detections
+from agent.core.body import ABOVE_SHOULDERS_M, DOOR_M, Body, Detections
 from agent.track import reliability as rates
 
 TALLER_THAN_PETS_M = 1.1
 TODDLER_M = 0.75
 LYING_LEVEL_M = 0.38  # a dog on its feet is higher, on average
 RAISED_M = 0.35  # and reaches below this, as someone on a bed does not
-WALKING_M_PER_S = 0.45
+TROTTING_M_PER_S = 0.45  # of a dog or a toddler
 DOOR_SWING_M = 0.9
 EDGE_ON_M = 0.125  # the thickness of an open door, with the noise on it
 CLOSE_M = 3.0
@@ -39,7 +39,7 @@ class Proof:
         """How fast this body makes the track a person; None if it does not."""
         self._tallest = max(self._tallest, _sure_top(body))
         low = max(self._tallest, body.top) < TALLER_THAN_PETS_M
-        if mobile and not body.top_cut and (speed > WALKING_M_PER_S or not body.upright):
+        if mobile and not body.top_cut and (speed > TROTTING_M_PER_S or not body.upright):
             self.on_four_legs = low and not body.upright
         self._headed_s = max(self._headed_s + (dt if body.has_head else -dt), 0.0)
         if self._may_be_a_door(body) or self._may_be_a_curtain(body, mobile):
@@ -50,7 +50,7 @@ class Proof:
             return rates.CONFIRM_S
         # From far off or straight above, a child is little more than a head.
         child = body.upright and TODDLER_M < body.top < 1.35 and body.length < 0.35 and not body.top_cut
-        if child and mobile and body.settled < NEW and speed > WALKING_M_PER_S:
+        if child and mobile and body.settled < NEW and speed > TROTTING_M_PER_S:
             return rates.DOUBTFUL_S
         at_rest = speed < rates.STILL_M_PER_S and not (self._left_behind or self.on_four_legs)
         return rates.DOUBTFUL_S if at_rest and self._lies_like_a_person(body) else None
@@ -68,7 +68,7 @@ class Proof:
         headless = not body.has_head and (standing_still or _stands_on_legs(body, found))
         self._headless_s = 0.0 if body.has_head else max(self._headless_s + (dt if headless else -dt), 0.0)
         trotting = (
-            body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > WALKING_M_PER_S
+            body.top < 0.95 and body.level > LYING_LEVEL_M and not body.upright and speed > TROTTING_M_PER_S
         )
         return self._headless_s > HEADLESS_S or (trotting and not self._had_head and not body.top_cut)
 

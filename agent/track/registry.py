@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.body import Contact, Detections
+from agent.core.body import Contact, Detections
 from agent.track.features import FeaturePool
 from agent.track.identity import Identity
 from agent.track.linker import direction

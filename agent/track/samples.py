@@ -5,9 +5,9 @@ Only the person's own pixels are read. What is hidden or outside the picture giv
 
 import numpy as np
 
-from agent.body import USUAL_STATURE_M, Body, Detections
-from agent.kernel import kernel
-from agent.view import View
+from agent.compute.kernel import kernel
+from agent.core.body import USUAL_STATURE_M, Body, Detections
+from agent.core.view import View
 
 SIDEWAYS, HEIGHT, LIGHT, RED, YELLOW, EDGE_ACROSS, EDGE_DOWN, ROW = range(8)
 MAX_SAMPLES = 600

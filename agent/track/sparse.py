@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 
 MAX_TEMPLATES = 10  # for each person
 PENALTY = 0.1  # λ

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
-from agent.body import Body, Contact, Detections, FaceSighting, Target
+from agent.core.body import Body, Contact, Detections, FaceSighting, Target
 from agent.track.identity import Identity
 from agent.track.motion import Motion
 from agent.track.reliability import Reliability

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.config import Config
-from agent.insight import CameraInsight
+from agent.core.insight import CameraInsight
+from agent.settings.config import Config
 from agent.web.plan import FloorPlan
 
 LOW_MOUNT_M = 1.7  # from lower, a sofa hides the floor behind it and a mattress is seen edge-on

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from agent.activity.descent import LANDED_M, UPRIGHT_M
+from agent.core.insight import Insight, TrackInsight
 from agent.errors import InputError
-from agent.insight import Insight, TrackInsight
 from agent.publish.health import temperature_c
 from agent.web.advice import advise
 from agent.web.panel import Glimpse, Panel

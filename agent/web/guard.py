@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from agent.config import WebSettings
 from agent.errors import InputError
-from agent.text import read_text
+from agent.files.text import read_text
+from agent.settings.config import WebSettings
 
 MIN_TOKEN_LENGTH = 16  # too long to guess, so tries need no limit
 

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from agent.state import ALARM_EVENTS, Event, Posture, RoomState
+from agent.core.state import ALARM_EVENTS, Event, Posture, RoomState
 
 POSTURES: tuple[Posture, ...] = get_args(Posture)
 MAX_BINS = 600

@@ -11,15 +11,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from agent.config import Config
-from agent.drawn import as_toml, places_of, with_places
+from agent.core.insight import Insight
+from agent.core.state import ALARMS, RoomState
 from agent.errors import InputError
-from agent.insight import Insight
+from agent.pipeline import Pipeline
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import wall_time
-from agent.room_pipeline import RoomPipeline
-from agent.state import ALARMS, RoomState
+from agent.settings.config import Config
+from agent.settings.drawn_places import as_toml, places_of, with_places
 
 WATCHED_S = 3.0  # after the last request, nothing more is copied for the page
 GLIMPSE_S = 0.15  # between copies while someone watches
@@ -61,7 +61,7 @@ class Panel:
         self._saving = threading.Lock()
         self._numbers = itertools.count(1)
 
-    def show(self, state: RoomState, vitals: Vitals, pipeline: RoomPipeline) -> None:
+    def show(self, state: RoomState, vitals: Vitals, pipeline: Pipeline) -> None:
         """For the frame loop."""
         for event in state.events:
             entry = self.note(event.to_dict())

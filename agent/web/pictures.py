@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from agent.insight import CameraInsight
+from agent.core.insight import CameraInsight
 
 WIDTH_PX = 560
 FLOOR_M = 0.1

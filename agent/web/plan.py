@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from agent.insight import CameraInsight
-from agent.places import Area
+from agent.core.insight import CameraInsight
+from agent.settings.places import Area
 
 CELL_M = 0.05
 LYING_M, TRUNK_M, HEAD_M = 0.25, 1.1, 1.75

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.config import Config
-from agent.drawn import places_of
-from agent.insight import CameraInsight
-from agent.room_pipeline import RoomPipeline
-from agent.state import ALARMS, Event, RoomState
+from agent.core.insight import CameraInsight
+from agent.core.state import ALARMS, Event, RoomState
+from agent.pipeline import Pipeline
+from agent.settings.config import Config
+from agent.settings.drawn_places import places_of
 from agent.web.history import HEAT_CELL_M, POSTURES, History
 from agent.web.plan import FloorPlan
 
@@ -22,7 +22,7 @@ SURVEY_S = 60.0  # between copies of the room, in case the recording ends with t
 
 
 class Report:
-    def __init__(self, pipeline: RoomPipeline) -> None:
+    def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline, self._history = pipeline, History()
         self._cameras: list[CameraInsight] = []
         self._surveyed_t = -math.inf

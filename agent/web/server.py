@@ -13,8 +13,8 @@ from bottle import HTTPResponse, request, response
 from waitress.server import create_server
 from waitress.wasyncore import dispatcher
 
-from agent.config import WebSettings
 from agent.errors import InputError
+from agent.settings.config import WebSettings
 from agent.web.answers import Answers
 from agent.web.guard import Guard
 from agent.web.panel import Panel, StaleError

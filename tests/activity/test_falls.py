@@ -7,11 +7,11 @@ import pytest
 from agent import Config
 from agent.activity.falls import FallWatch
 from agent.activity.posture import PostureReader
-from agent.body import Body, Contact, Detections, Target
-from agent.config import FallSettings
-from agent.places import Area
-from agent.pose import Pose
-from agent.room_pipeline import RoomPipeline
+from agent.core.body import Body, Contact, Detections, Target
+from agent.core.pose import Pose
+from agent.pipeline import Pipeline
+from agent.settings.config import FallSettings
+from agent.settings.places import Area
 from agent.sim import figure, props, scenarios
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
@@ -130,7 +130,7 @@ def test_a_camera_that_is_knocked_in_the_fall_still_raises_it_and_a_kneeling_hel
 def test_a_sofa_drawn_over_someone_who_has_fallen_clears_nothing():
     frames, pipeline = (
         list(film(room_of(), someone(room_of()).walk((0, 3.6)).fall().wait(9))),
-        RoomPipeline(Config()),
+        Pipeline(Config()),
     )
     assert [pipeline.step(frame) for frame in frames[:-40]][-1].fall
     pipeline.set_places(Config(sofas=(Area(polygon=((-2, 1), (2, 1), (2, 5), (-2, 5))),)))
@@ -194,7 +194,7 @@ def test_legs_that_show_under_someone_passing_in_front_are_no_fall():
 
 @pytest.mark.parametrize("cleared_after_s", [5, 15], ids=["after the fall", "after the long lie"])
 def test_an_alarm_that_is_cleared_by_hand_comes_back_for_as_long_as_they_stay_down(cleared_after_s):
-    room, pipeline = room_of(), RoomPipeline(Config(falls=FallSettings(long_lie_after_s=10)))
+    room, pipeline = room_of(), Pipeline(Config(falls=FallSettings(long_lie_after_s=10)))
     fallen = someone(room).walk((0, 3)).fall()
     clears, states = [fallen.landings[0] + after_s for after_s in (cleared_after_s, 28)], []
     for frame in film(room, fallen.wait(45), fps=5):

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from agent import Config
+from agent.core.frame import Frame
+from agent.core.memory import Ledger
 from agent.evaluate.score import figures, run, score
-from agent.frame import Frame
-from agent.memory import Ledger
-from agent.room_pipeline import RoomPipeline
+from agent.pipeline import Pipeline
 from agent.sim import props
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
@@ -76,10 +76,10 @@ def test_someone_there_from_the_start_is_found_by_their_face_without_moving():
 def test_with_a_stored_room_a_sleeper_is_seen_at_once():
     room = room_of(2)
     frames = list(film(room, someone(room).go_to_bed(room.bed).wait(5)))
-    before = RoomPipeline(Config(), {}, Ledger())
+    before = Pipeline(Config(), {}, Ledger())
     for frame in frames[:-30]:
         before.step(frame)
-    after = RoomPipeline(Config(), before.scenes(), before.ledger())
+    after = Pipeline(Config(), before.scenes(), before.ledger())
     assert [(p.posture, p.on_floor) for p in [after.step(frame) for frame in frames[-30:]][-1].people] == [
         ("lying", False)
     ]

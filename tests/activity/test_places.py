@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from agent import Config, InputError
-from agent.config import RoomSettings
-from agent.places import Area, Line
-from agent.room_file import parse
+from agent.settings.config import RoomSettings
+from agent.settings.places import Area, Line
+from agent.settings.room_file import parse
 from agent.sim import figure, scenarios
 from agent.sim.shapes import Box
 from agent.sim.world import Film

@@ -8,11 +8,11 @@ import pytest
 
 from agent import Config
 from agent.cli import main
-from agent.config import FaceSettings, ModelSettings
+from agent.compute.models import SHIPPED, load_model
 from agent.face.attributes import AttributeReader
 from agent.face.cascade import FaceFinder
 from agent.face.evidence import Evidence
-from agent.models import SHIPPED, load_model
+from agent.settings.config import FaceSettings, ModelSettings
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.shapes import Box

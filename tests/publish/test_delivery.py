@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 
 from agent import Config, InputError
-from agent.config import MqttSettings, RoomSettings
+from agent.core.state import Event, Person, RoomState
 from agent.publish.connection import Connection, probe
 from agent.publish.loopback import HOST
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.outbox import Outbox
-from agent.state import Event, Person, RoomState
+from agent.settings.config import MqttSettings, RoomSettings
 from tests.broker import Mosquitto, Witness, wait_for
 
 SYSTEMD = Path(__file__).parents[2] / "systemd"

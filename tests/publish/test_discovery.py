@@ -3,9 +3,9 @@ import json
 import pytest
 
 from agent import Config
+from agent.core.state import RoomState
 from agent.publish.discovery import discovery_messages
 from agent.publish.topics import Topics
-from agent.state import RoomState
 
 
 @pytest.mark.parametrize(

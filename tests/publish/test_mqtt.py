@@ -8,15 +8,15 @@ from datetime import datetime
 import pytest
 
 from agent.cli import main
-from agent.config import Config, MqttSettings
-from agent.names import topic_name
+from agent.core.state import Person, RoomState
+from agent.pipeline import Pipeline
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import Topics
-from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
+from agent.settings.config import Config, MqttSettings
+from agent.settings.names import topic_name
 from agent.sim import scenarios
 from agent.sim.world import Film
-from agent.state import Person, RoomState
 from tests.broker import wait_for
 
 
@@ -76,7 +76,7 @@ def test_a_replay_obeys_the_hub_s_buttons(broker):
 
     with closing(MqttPublisher(config)) as publisher, ThreadPoolExecutor() as player:
         publisher.start(5)
-        station = Station(config, RoomPipeline(config), publisher)
+        station = Station(config, Pipeline(config), publisher)
         assert [station.step(frame) for frame in frames[:-1]][-1].fall
         send("pause")
         wait_for(station.orders.qsize)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from agent.frame import Calibration, Frame, Intrinsics
+from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.scene.background import Background
 from agent.scene.grid import DepthGrid
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from agent import Config
-from agent.config import CameraSettings
-from agent.pose import Pose
+from agent.core.pose import Pose
+from agent.settings.config import CameraSettings
 from agent.sim.shapes import Box
 from agent.sim.world import Film, World
 from tests.stories import film, room_of, someone, watch

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from agent import Config
-from agent.config import CameraSettings
-from agent.pose import Pose
+from agent.core.pose import Pose
 from agent.scene.heads import HeadTracks
+from agent.settings.config import CameraSettings
 from tests.stories import alarms, film, room_of, someone, watch
 
 ROUND = [(-1, 4.2), (-1, 2.4), (1, 2.4), (1, 4.2)]

@@ -8,11 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agent import Config, Pipeline
-from agent.config import CameraSettings, FallSettings
-from agent.places import Line
-from agent.pose import Pose
-from agent.room_pipeline import RoomPipeline
-from agent.shift import Shift
+from agent.core.pose import Pose
+from agent.core.shift import Shift
+from agent.settings.config import CameraSettings, FallSettings
+from agent.settings.places import Line
 from agent.sim import props
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
@@ -76,10 +75,10 @@ def test_depth_that_drifts_changes_neither_the_count_nor_the_fall(mount, drift):
 
 def test_a_stored_room_still_fits_a_camera_that_comes_back_cold():
     room = room_of(1)
-    frames, before = list(filmed(room, someone(room, t=6).walk((0, 3)), seconds=16)), RoomPipeline(Config())
+    frames, before = list(filmed(room, someone(room, t=6).walk((0, 3)), seconds=16)), Pipeline(Config())
     for frame in frames[:20]:
         before.step(frame)
-    after = RoomPipeline(Config(), before.scenes())
+    after = Pipeline(Config(), before.scenes())
     states = [after.step(frame) for frame in warmed(frames[-12:], 0, gain=1.025)]
     assert {(state.camera, state.check_zones) for state in states} == {("ok", False)}
     assert states[-1].count == 1
@@ -181,14 +180,14 @@ def test_a_typed_camera_that_was_knocked_keeps_its_floor_over_a_restart_until_th
     config = Config(camera=CameraSettings(height_m=room.pose.height_m, pitch_deg=room.pose.pitch_deg))
     frames, first = (
         list(filmed(room, seconds=10, knocks=[(3, pose := turned(room, 20))])),
-        RoomPipeline(config),
+        Pipeline(config),
     )
     for frame in frames:
         first.step(frame)
-    state = RoomPipeline(config, first.scenes()).step(frames[-1])
+    state = Pipeline(config, first.scenes()).step(frames[-1])
     assert (state.pose.tilt_from_deg(pose) < 1, state.pose_problem) == (True, None)
     edited = Config(camera=CameraSettings(height_m=1, pitch_deg=0))
-    assert RoomPipeline(edited, first.scenes()).step(frames[-1]).pose.height_m == 1
+    assert Pipeline(edited, first.scenes()).step(frames[-1]).pose.height_m == 1
 
 
 @given(poses, poses)

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from agent import Config, Pipeline
-from agent.frame import Frame
+from agent.core.frame import Frame
 from agent.publish.health import Health, Vitals
-from agent.room_pipeline import RoomPipeline
 from agent.scene import Scene
 from agent.service.load import ORDER, Load
 from agent.sim import scenarios
@@ -24,8 +23,8 @@ def test_faces_go_first_then_appearance_and_both_come_back():
 
 
 def test_a_fall_is_still_seen_with_everything_shed_and_health_says_so():
-    pipeline = RoomPipeline(Config())
-    pipeline.shed(ORDER)
+    pipeline = Pipeline(Config())
+    pipeline.shed = ORDER
     states = [pipeline.step(frame) for frame in Film(scenarios.fall(0), 8)]
     assert (alarms(states), pipeline.insight().cameras[""].color) == (["fall"], None)
     assert Health().report(states[-1], Vitals(shed=ORDER))["shed"] == ORDER

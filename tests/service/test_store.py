@@ -3,12 +3,12 @@ import sqlite3
 
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.memory import Ledger, SceneMemory
+from agent.core.frame import Intrinsics
+from agent.core.memory import Ledger, SceneMemory
+from agent.core.state import Person
 from agent.publish import outbox
 from agent.publish.outbox import Outbox
 from agent.service.store import Store
-from agent.state import Person
 
 
 def test_a_version_1_ledger_opens_whole_and_is_written_back_the_same(tmp_path):

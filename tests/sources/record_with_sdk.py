@@ -6,7 +6,7 @@ import sys
 import cv2
 import numpy as np
 
-from agent.frame import Intrinsics
+from agent.core.frame import Intrinsics
 from agent.sources.sdk import SoftwareStream, load_sdk
 
 DEPTH = Intrinsics(160, 120, 150.5, 151.25, 80.5, 59.75)

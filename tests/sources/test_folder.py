@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from agent import InputError, open_recording
-from agent.frame import Calibration, Frame, Intrinsics
+from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.sources.folder import write_folder
 
 LENS = Intrinsics(32, 24, 30.0, 31.0, 16.0, 12.0)

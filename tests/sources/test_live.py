@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from agent import InputError
-from agent.config import CameraSettings
-from agent.frame import Calibration, Frame
+from agent.core.frame import Calibration, Frame
+from agent.settings.config import CameraSettings
 from agent.sources import live
 from agent.sources.live import CameraError, RealSenseCamera, choose_profiles, read_preset
 from agent.sources.sdk import load_sdk, write_sdk_recording

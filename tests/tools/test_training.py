@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from agent import InputError
+from agent.compute.hog import hog
+from agent.compute.models import Model
 from agent.face.cascade import normalised_windows
-from agent.hog import hog
-from agent.models import Model
 from tests.portrait import portrait
 from tools.train import face_cascade, haar, opencv4, person
 from tools.train.__main__ import main

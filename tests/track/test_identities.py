@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from agent import Config, Pipeline
-from agent.config import IdentitySettings
-from agent.frame import Frame
+from agent.core.frame import Frame
+from agent.settings.config import IdentitySettings
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.track import look

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 
 from agent import Config
-from agent.places import Area
-from agent.pose import Pose
-from agent.room_pipeline import RoomPipeline
+from agent.core.pose import Pose
+from agent.pipeline import Pipeline
+from agent.settings.places import Area
 from agent.sim.shapes import Box
 from agent.sim.world import Film, World
 from agent.web.advice import advise
@@ -14,7 +14,7 @@ from tests.stories import room_of
 
 
 def survey(room, config=None):
-    pipeline = RoomPipeline(Config())
+    pipeline = Pipeline(Config())
     for frame in Film(World(room, [], 4, 0), 5, color=False):
         pipeline.step(frame)
     cameras = pipeline.insight().cameras

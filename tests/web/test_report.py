@@ -1,7 +1,7 @@
 import re
 
 from agent.cli import main
-from agent.state import Event, Person, RoomState
+from agent.core.state import Event, Person, RoomState
 from agent.web.history import MAX_EVENTS, MAX_PATH_POINTS, History
 
 

@@ -12,13 +12,13 @@ import numpy as np
 import pytest
 
 from agent import Config, InputError
-from agent.config import WebSettings
-from agent.memory import Ledger
+from agent.core.memory import Ledger
+from agent.core.state import Person
+from agent.pipeline import Pipeline
 from agent.publish.health import Vitals
 from agent.publish.loopback import HOST, free_port
-from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
-from agent.state import Person
+from agent.settings.config import WebSettings
 from agent.web import panel
 from agent.web.answers import Answers
 from tests.stories import film, room_of, someone
@@ -31,7 +31,7 @@ class Served:
     def __init__(self, keep=None, **settings):
         self.port = free_port()
         config = Config(web=WebSettings(port=self.port, **settings))
-        self.station = Station(config, RoomPipeline(config), None)
+        self.station = Station(config, Pipeline(config), None)
         self.station.open_page(keep)
         self.frames = iter(film(room_of(), someone(room_of()).walk((0, 3)).wait(600), color=True))
 
@@ -155,7 +155,7 @@ def test_colour_is_served_only_when_the_setting_allows_it(page):
 
 
 def test_nothing_is_copied_for_a_page_that_nobody_watches(page):
-    with patch.object(RoomPipeline, "insight", autospec=True, side_effect=RoomPipeline.insight) as insight:
+    with patch.object(Pipeline, "insight", autospec=True, side_effect=Pipeline.insight) as insight:
         for _ in range(30):
             page.station.step(next(page.frames))
         assert insight.call_count == 0
@@ -177,12 +177,12 @@ def test_viewers_who_never_read_hold_up_neither_frames_nor_other_viewers(page):
 def test_a_port_that_is_taken_is_named(page):
     config = replace(Config(), web=WebSettings(port=page.port))
     with pytest.raises(InputError, match=f"port {page.port} of 127.0.0.1: Address already in use"):
-        Station(config, RoomPipeline(config), None).open_page()
+        Station(config, Pipeline(config), None).open_page()
 
 
 def test_the_page_never_lists_a_clearing_beside_a_raised_alarm(monkeypatch):
     monkeypatch.setattr(panel, "GLIMPSE_S", 60)
-    pipeline = RoomPipeline(Config(), ledger=Ledger(alarms=(Person(1, 0, 2, None),)))
+    pipeline = Pipeline(Config(), ledger=Ledger(alarms=(Person(1, 0, 2, None),)))
     answers = Answers(shown := panel.Panel(Config(), queue.Queue(), None, None))
     answers.live(why=False)
     shown.show(state := pipeline.before_the_first_frame(), Vitals(), pipeline)

@@ -11,10 +11,10 @@ import cv2
 import numpy as np
 
 from agent import open_recording
-from agent.frame import Frame
+from agent.core.frame import Frame
 from agent.publish.loopback import embedded_broker
+from agent.service.warm_up import compile_kernels
 from agent.sources.folder import write_folder
-from agent.warm_up import compile_kernels
 from tools.bench import cpu, memory, scenes
 
 ROUNDS = 11

@@ -13,10 +13,10 @@ import numpy as np
 from agent import Pipeline
 from agent.activity import Activity
 from agent.cameras import Cameras
+from agent.core.frame import Frame
 from agent.detect import Detector
 from agent.detect.checks import PersonCheck
 from agent.face import Faces
-from agent.frame import Frame
 from agent.scene import Scene
 from agent.track import Tracker
 

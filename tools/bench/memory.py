@@ -13,12 +13,12 @@ from pathlib import Path
 import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
-from agent.config import Config, MqttSettings, WebSettings
+from agent.pipeline import Pipeline
 from agent.publish.loopback import HOST, free_port
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import to_json
-from agent.room_pipeline import RoomPipeline
 from agent.service.station import Station
+from agent.settings.config import Config, MqttSettings, WebSettings
 from agent.sim import scenarios
 from agent.sim.world import Film
 from tools.bench.scenes import looped
@@ -98,7 +98,7 @@ def growth(hours: float, broker_port: int) -> float:
     frames, settled = list(Film(scenarios.demo(0), 4, (212, 120))), 0.0
     with (
         closing(MqttPublisher(config)) as publisher,
-        closing(Station(config, RoomPipeline(config), publisher)) as station,
+        closing(Station(config, Pipeline(config), publisher)) as station,
     ):
         publisher.start(5)
         station.open_page()

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from agent.frame import Frame
-from agent.pose import Pose
+from agent.core.frame import Frame
+from agent.core.pose import Pose
 from agent.sim.actor import Actor
 from agent.sim.figure import random_build
 from agent.sim.room import random_room

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 from sklearn.svm import LinearSVC
 
-from agent.config import ModelSettings
+from agent.compute.models import load_model
 from agent.detect.classifier import describe as describe_person
 from agent.errors import InputError
 from agent.face.attributes import certainty
 from agent.face.cascade import FaceFinder
 from agent.face.descriptor import describe, face_crop
-from agent.models import load_model
+from agent.settings.config import ModelSettings
 from tools.train import face_attributes, face_cascade, person, report
 from tools.train.labelled import Example, read_examples
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 from tools.train.haar import Cascade, Node, Rectangle, mask
 
 LEVELS = 64  # feature values are quantised to this many

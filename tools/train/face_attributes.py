@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from agent.body import Box
-from agent.crop import grown
+from agent.compute.crop import grown
+from agent.core.body import Box
 from agent.face.attributes import PAN_TOLERANCE_DEG, certainty
 from agent.face.cascade import FaceFinder
 from agent.face.descriptor import HOG_SIZE, MARGIN, SIDE, describe

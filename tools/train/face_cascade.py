@@ -6,8 +6,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from agent.compute.models import Model
 from agent.face.cascade import FaceFinder
-from agent.models import Model
 from tools.train.boost import boost, survivors
 from tools.train.haar import Cascade, Stage, export
 from tools.train.labelled import Example, spoiled, warped

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 from tools.train.graph import FLOAT, INT64, Graph
 
 DEPTH = 15

@@ -8,7 +8,7 @@ import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
-from agent.models import FORMAT_VERSION
+from agent.compute.models import FORMAT_VERSION
 
 FLOAT, INT64 = TensorProto.FLOAT, TensorProto.INT64
 

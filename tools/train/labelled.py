@@ -9,10 +9,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from agent.body import Box
+from agent.core.body import Box
 from agent.errors import InputError
+from agent.files.text import child, read_text
 from agent.sources.images import decode_image
-from agent.text import child, read_text
 
 TIGHT_CROP = 0.88  # the share of a picture without a box that the face is taken to fill
 UNSEEN_SUBJECTS = 3  # where there are subjects and no split, the last few are kept for testing

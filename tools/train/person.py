@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import euclidean_distances
 from sklearn.svm import LinearSVC
 
-from agent.crop import crop
+from agent.compute.crop import crop
 from agent.detect.classifier import WINDOW, describe
 from tools.train.graph import FLOAT, Graph
 from tools.train.labelled import Example, spoiled

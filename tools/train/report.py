@@ -8,11 +8,11 @@ from typing import Any
 import cv2
 import numpy as np
 
-from agent.config import ModelSettings
+from agent.compute.models import load_model
 from agent.detect.classifier import describe as describe_person
 from agent.face.attributes import AttributeReader
 from agent.face.cascade import FaceFinder
-from agent.models import load_model
+from agent.settings.config import ModelSettings
 from tools.train import opencv4
 from tools.train.face_attributes import framed, is_right, label_of
 from tools.train.labelled import Example

@@ -5,17 +5,17 @@ One that was left out would stall the daemon for seconds when it is first wanted
 
 import numpy as np
 
+from agent.compute.kernel import showing_progress
+from agent.core.view import PLAN_CELLS
 from agent.detect import classifier
 from agent.detect.silhouettes import fit_boxes
 from agent.face import cascade, descriptor
-from agent.kernel import showing_progress
 from agent.pipeline import Pipeline
 from agent.scene.grid import DepthGrid
 from agent.scene.offset import Offset
 from agent.scene.restless import keep_mask
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
-from agent.view import PLAN_CELLS
 
 
 @showing_progress()

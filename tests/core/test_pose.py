@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from agent.frame import Intrinsics
-from agent.pose import Pose
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pose
 
 
 def test_angles_survive_the_trip_through_a_floor_normal():

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from agent.config import ModelSettings
+from agent.compute.heap import release_free_pages
 from agent.errors import InputError
-from agent.heap import release_free_pages
-from agent.shipped import shipped
+from agent.files.shipped import shipped
+from agent.settings.config import ModelSettings
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agent.config import CameraSettings, Config
+from agent.core.frame import Frame
 from agent.errors import InputError
-from agent.frame import Frame
 from agent.pipeline import Pipeline
+from agent.settings.config import CameraSettings, Config
 
 MAX_OFFSET_S, OFFSET_STEP_S = 20.0, 0.05
 MIN_SHARED_S = 4.0

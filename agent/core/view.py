@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.frame import Calibration, Frame, Intrinsics
-from agent.kernel import kernel
-from agent.pose import Pose
+from agent.compute.kernel import kernel
+from agent.core.frame import Calibration, Frame, Intrinsics
+from agent.core.pose import Pose
 
 # What a camera has to say about a point in the room. Of several cameras' answers, the lowest holds.
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
@@ -99,8 +99,10 @@ class View:
             else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
         )
 
-    def furniture_height(self, xy: np.ndarray) -> np.ndarray:
-        return _read_plan(self.furniture, np.ascontiguousarray(xy), self.pose.origin)
+    def furniture_at(self, x: float | np.ndarray, y: float | np.ndarray) -> np.ndarray:
+        return _read_plan(self.furniture, np.column_stack([x, y]).astype(float), self.pose.origin).reshape(
+            np.shape(x)
+        )
 
     def is_restless(self, x: float, y: float) -> bool:
         return bool(self.restless[plan_cell(x, y, self.pose.origin)])

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 
 from agent.errors import InputError
-from agent.names import check_name, topic_name
-from agent.room_file import Checked
+from agent.settings.names import check_name, topic_name
+from agent.settings.room_file import Checked
 
 Corners = tuple[tuple[float, ...], ...]
 MAX_CORNERS = 64

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
+from agent.core.frame import Intrinsics
 
 Pinhole = tuple[float, float, float, float]
 

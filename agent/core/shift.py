@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agent.body import Body
-from agent.pose import Pose
+from agent.core.body import Body
+from agent.core.pose import Pose
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,14 +4,17 @@ import enum
 import math
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from agent.frame import Frame
-from agent.view import BoxView, View, plan_cell
+from agent.compute.crop import Box
+from agent.core.frame import Frame
+from agent.core.view import BoxView, View
 
-Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 USUAL_STATURE_M = 1.7
+MOVING_M_PER_S = 0.3  # from here a track's direction means something
+WALKING_M_PER_S = 0.5  # and from here people face the way that they go
 ABOVE_SHOULDERS_M = 1.68  # of anyone: what is broad up there is no person, even if its top is out of sight
 DOOR_M = 1.93  # doors are taller, and few people are
 
@@ -109,14 +112,11 @@ class Detections:
             [view.sight(xyz) for view in self.views] + [view.sight(xyz) for view in self.box_views],
         )
 
-    def furniture_at(self, x: float, y: float) -> float:
-        """The height of the surface there; -1 if no camera sees it."""
-        return max(
-            (view.furniture.item(plan_cell(x, y, view.pose.origin)) for view in self.views), default=-1.0
+    def furniture_at(self, x: Any, y: Any) -> Any:
+        """The height of the surface at a place, or at each of many; -1 if no camera sees it."""
+        return reduce(
+            np.maximum, [view.furniture_at(x, y) for view in self.views], np.full(np.shape(x), -1.0)
         )
-
-    def furniture_height(self, xy: np.ndarray) -> np.ndarray:
-        return reduce(np.maximum, [view.furniture_height(xy) for view in self.views], np.full(len(xy), -1.0))
 
 
 @dataclass(frozen=True)

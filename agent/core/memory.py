@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.frame import Intrinsics
-from agent.state import Person
+from agent.core.frame import Intrinsics
+from agent.core.state import Person
 
 
 @dataclass(frozen=True, eq=False)

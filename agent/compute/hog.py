@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.kernel import kernel
+from agent.compute.kernel import kernel
 
 CLIP = 0.25
 FLAT = 6.0  # a block whose gradients average less, in grey levels, is damped and not blown up into noise

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from agent.body import Box
-from agent.pose import Pose
+from agent.core.body import Box
+from agent.core.pose import Pose
 
 Posture = Literal["standing", "sitting", "lying", "unknown"]
 EventType = Literal[

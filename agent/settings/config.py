@@ -11,11 +11,11 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from agent.broker_address import host_and_port
 from agent.errors import InputError
-from agent.names import check_name
-from agent.places import MAX_PLACES, NOT_METRES, Area, Corners, Line, check_names, check_polygon
-from agent.room_file import Checked, load, within
+from agent.settings.broker_address import host_and_port
+from agent.settings.names import check_name
+from agent.settings.places import MAX_PLACES, NOT_METRES, Area, Corners, Line, check_names, check_polygon
+from agent.settings.room_file import Checked, load, within
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from agent.errors import InputError
-from agent.text import LITERAL, is_version, plain_syntax, read_text
+from agent.files.text import LITERAL, is_version, plain_syntax, read_text
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from agent.body import Box
+Box = tuple[float, float, float, float]  # left, top, width and height in pixels
 
 
 def crop(picture: np.ndarray, box: Box, size: tuple[int, int]) -> np.ndarray:

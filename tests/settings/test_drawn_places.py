@@ -3,11 +3,11 @@ import random
 import pytest
 
 from agent import Config
-from agent.drawn import as_toml, merged, places_of, with_places
-from agent.places import Area, Line
-from agent.room_file import parse
-from agent.room_pipeline import RoomPipeline
+from agent.pipeline import Pipeline
 from agent.service.store import Store
+from agent.settings.drawn_places import as_toml, merged, places_of, with_places
+from agent.settings.places import Area, Line
+from agent.settings.room_file import parse
 from tests.stories import film, room_of, someone
 
 
@@ -64,7 +64,7 @@ def test_moving_a_line_past_someone_is_no_crossing_and_a_deleted_zone_is_left():
         return (Line(name="door", points=((2.0, y), (-2.0, y))),)
 
     frames = list(film(room_of(), someone(room_of()).walk((0.5, 3)).wait(3)))
-    pipeline = RoomPipeline(Config(zones=(square("rug"),), lines=line(4.0)))
+    pipeline = Pipeline(Config(zones=(square("rug"),), lines=line(4.0)))
     for frame in frames[:-10]:
         pipeline.step(frame)
     assert [event.event_type for event in pipeline.set_places(Config(lines=line(2.0)))] == ["zone_leave"]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.body import Target, Voxels
-from agent.frame import Intrinsics
-from agent.pose import Pose
+from agent.core.body import Target, Voxels
+from agent.core.frame import Intrinsics
+from agent.core.pose import Pose
 
 Curve = list[tuple[float, float, float]]  # seconds before now (negative), centre of mass and top
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from agent.config import PLACE_KINDS, Config
 from agent.errors import InputError
-from agent.names import topic_name
-from agent.room_file import build
+from agent.settings.config import PLACE_KINDS, Config
+from agent.settings.names import topic_name
+from agent.settings.room_file import build
 
 RENAMED_M, MOVED_M = 0.05, 1.0  # between the middles of a place and what it became
 Places = dict[str, list[Any]]  # "outline", and each of PLACE_KINDS as the room file has it

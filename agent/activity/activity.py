@@ -1,0 +1,137 @@
+"""Keeps a watch on each track, and turns what it shows into people and events."""
+
+import math
+from dataclasses import dataclass, replace
+
+from agent.activity.alarms import Alarms
+from agent.activity.falls import FallWatch
+from agent.activity.posture import PostureReader
+from agent.activity.zones import EDGE_M, Zones
+from agent.core.body import Contact, Detections, Target
+from agent.core.insight import Curve
+from agent.core.memory import Ledger
+from agent.core.shift import Shift
+from agent.core.state import Event, Face, Person, RoomState
+from agent.settings.config import Config
+from agent.settings.places import Area, inside_any
+
+MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
+
+
+@dataclass
+class Watched:
+    reader: PostureReader
+    falls: FallWatch
+    speed: float = 0.0
+    person: Person | None = None
+    present: bool = False
+
+
+class Activity:
+    def __init__(self, config: Config, ledger: Ledger) -> None:
+        self.alarms = Alarms(ledger.alarms)
+        self.zones = Zones(config, ledger.line_totals)
+        self._watched: dict[int, Watched] = {}  # by track key
+        self.stranded: dict[int, tuple[Person, FallWatch]] = {}  # by the key of the track that they had
+        self._present: dict[int, Person] = {}  # by id
+        self.set_places(config, 0.0)
+
+    def report(self, state: RoomState, t: float) -> RoomState:
+        return replace(
+            state, fall=bool(self.alarms.raised), zones=self.zones.states(t), lines=dict(self.zones.totals)
+        )
+
+    def ledger(self) -> Ledger:
+        return Ledger(tuple(self.alarms.raised.values()), dict(self.zones.totals))
+
+    def set_places(self, config: Config, t: float) -> list[Event]:
+        self._config = config
+        self._outline = Area(polygon=config.room.outline) if config.room.outline else None
+        return self.zones.set_places(
+            config, {key: w.person for key, w in self._watched.items() if w.person}, t
+        )
+
+    def clear_fall(self) -> list[Event]:
+        for watched in self._watched.values():
+            watched.falls.dismiss()
+        self.stranded = {key: down for key, down in self.stranded.items() if key not in self.alarms.raised}
+        return self.alarms.clear()
+
+    def carry(self, shift: Shift, keys: set[int]) -> None:
+        """These tracks are in new coordinates now, and so are the alarms that no other track holds."""
+        for key in keys & self._watched.keys():
+            self._watched[key].falls.descent.carry(shift)
+            self.zones.forget_sides(key)
+        self.alarms.carry(shift, self._watched.keys() - keys)
+
+    def strand(self) -> None:
+        """The tracks are lost, and whoever is down is about to be learned as part of the room. Their time runs on."""
+        self.stranded |= {
+            key: (w.person, w.falls) for key, w in self._watched.items() if w.person and w.falls.down
+        }
+
+    def curve(self, key: int, now: float) -> Curve:
+        history = self._watched[key].falls.descent.history if key in self._watched else ()
+        return [(round(m.t - now, 2), round(float(m.mass_m), 2), round(float(m.top_m), 2)) for m in history]
+
+    def update(
+        self, targets: list[Target], faces: dict[int, Face], found: Detections, t: float, dt: float
+    ) -> tuple[list[Person], list[Event]]:
+        keys, events = {target.key for target in targets}, []
+        for key in [key for key in self._watched if key not in keys]:
+            events += self.zones.forget(key, self._watched.pop(key).person, t)
+        before, self._present = self._present, {}
+        renamed: dict[int, int] = {}
+        later = []
+        for target in targets:
+            if target.key not in self._watched:
+                self._watched[target.key] = Watched(PostureReader(), FallWatch(self._config.falls))
+            watched, due = self._watched[target.key], []
+            if found.floor_known:
+                resting = inside_any(self._config.beds + self._config.sofas, target.x, target.y)
+                watched.reader.update(target, found, resting, dt)
+                due = watched.falls.update(target, watched.reader, found, t, dt)
+            if target.person is None:
+                continue
+            was = watched.person.id if watched.person and watched.person.id == target.merged_from else None
+            person = watched.person = _describe(
+                target.person, target, watched, faces.get(target.key), found, dt
+            )
+            watched.present = self._is_in_the_room(person, watched.present)
+            moves = self.zones.update(target.key, person, watched.present, t)
+            if watched.present:
+                self._present[person.id] = replace(person, zones=self.zones.zones_of(target.key))
+                renamed |= {was: person.id} if was else {}
+                if person.id not in before:
+                    later.append(Event.of("enter", person, **({"was": was} if was else {})))
+                elif person.posture != before[person.id].posture:
+                    later.append(Event.of("posture", person, posture=person.posture))
+            # A fall just outside the outline, as across a threshold, is still worth an alarm.
+            later += moves + self.alarms.update(target.key, person, watched.falls, due, keys)
+        for key, (person, falls) in list(self.stranded.items()):
+            later += self.alarms.update(key, person, falls, due := falls.wait(t), keys)
+            if "long_lie" in due:
+                del self.stranded[key]
+        for gone in (person for person in before.values() if person.id not in self._present):
+            events.append(
+                Event.of("leave", gone, **({"now": renamed[gone.id]} if gone.id in renamed else {}))
+            )
+        return sorted(self._present.values(), key=lambda person: person.id), events + later
+
+    def _is_in_the_room(self, person: Person, was: bool) -> bool:
+        if self._outline is None or person.x is None or person.y is None:
+            return True
+        return self._outline.depth_inside(person.x, person.y) > -2 * EDGE_M * was
+
+
+def _describe(
+    number: int, target: Target, watched: Watched, face: Face | None, found: Detections, dt: float
+) -> Person:
+    watched.speed += min(1.0, dt / 0.3) * (target.speed - watched.speed)
+    moving = watched.speed > (MOVING_UNTIL if watched.person and watched.person.moving else MOVING_FROM)
+    if not found.floor_known:
+        return Person(number, None, None, None, moving=moving, face=face, box=target.box)
+    reader = watched.reader
+    facing = None if target.facing is None else round(math.degrees(target.facing))
+    height = min(target.height, 0.4) if target.contact is Contact.SUNK and reader.on_floor else target.height
+    return Person(number, target.x, target.y, height, reader.posture, reader.on_floor, moving, face, facing)

@@ -1,0 +1,1 @@
+"""What the stages compute with: numba kernels, ONNX sessions and picture features."""

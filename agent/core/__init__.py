@@ -1,0 +1,1 @@
+"""The types that the stages exchange: frame, pose, view, body and room state."""

@@ -1,0 +1,40 @@
+"""The pipeline's time, which comes from the frames."""
+
+from agent.errors import InputError
+
+# A room that is empty and unchanged gets a full look this often: after a fifth of the time that it has been empty.
+QUIET_S, QUIET_SHARE = (0.24, 2.0), 0.2
+MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.frame = -1
+        self.t = 0.0  # since the first frame
+        self._start_t = self._worked_t = self._occupied_t = 0.0
+
+    @property
+    def earliest_t(self) -> float:
+        """For the next frame, which may come from another camera than the last."""
+        return self._start_t + self.t + 1e-3
+
+    def advance(self, frame_t: float) -> float:
+        if self.frame < 0:
+            self._start_t = frame_t
+        elif not frame_t - self._start_t > self.t:
+            raise InputError(
+                f"frame times must increase, but {frame_t - self._start_t:g} s follows {self.t:g} s"
+            )
+        self.frame, self.t = self.frame + 1, frame_t - self._start_t
+        return self.t
+
+    def may_rest(self, occupied: bool) -> bool:
+        if occupied:
+            self._occupied_t = self.t
+        quiet_s = min(max(QUIET_SHARE * (self.t - self._occupied_t), QUIET_S[0]), QUIET_S[1])
+        return not occupied and self.t - self._worked_t < quiet_s
+
+    def work(self) -> float:
+        """This frame gets a full look. Returns the seconds that it stands for."""
+        dt, self._worked_t = min(self.t - self._worked_t, MAX_STEP_S), self.t
+        return dt

@@ -1,0 +1,1 @@
+"""The room file: its settings, places and names."""

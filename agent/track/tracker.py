@@ -1,0 +1,169 @@
+"""Links bodies to tracks, and starts and ends tracks."""
+
+import itertools
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from agent.core.body import Body, Contact, Detections, FaceSighting, Target
+from agent.core.insight import Curve, TrackInsight
+from agent.core.shift import Shift
+from agent.core.state import RoomState
+from agent.settings.config import Config
+from agent.settings.places import inside_any
+from agent.track.box_track import BoxTrack
+from agent.track.depth_track import DepthTrack
+from agent.track.linker import Linker
+from agent.track.look import Looks
+from agent.track.origins import Origins
+from agent.track.registry import Registry
+from agent.track.track import Track
+
+log = logging.getLogger(__name__)
+
+MAX_TRACKS = 48
+WARN_S = 600.0
+MERGE_M = 0.25  # two people cannot stand this close
+MERGE_AFTER_S = 1.0
+
+
+class Tracker:
+    def __init__(self, config: Config) -> None:
+        self.tracks: list[Track] = []
+        self.linker = Linker()
+        self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
+        self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
+        self._rng = np.random.default_rng(0)
+        self._origins = Origins()
+        self.crowded, self._warned_t = False, -math.inf
+        self._keys = itertools.count()
+
+    def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
+        """The first half of a frame. Its targets say where to look for faces."""
+        looks = self._looks = Looks(found)
+        for track in self.tracks:
+            track.predict(t, dt)
+        links = self.linker.link(self.tracks, found, looks, t, dt)
+        parts = self._hand_over_parts(found, links) | set(links.values())
+        for row, column in links.items():
+            self.tracks[row].see(found, column, t, dt)
+        seen = [self.tracks[row] for row in links]
+        for row, track in enumerate(self.tracks):
+            if row not in links:
+                track.miss(found, seen, t, dt)
+        self._merge(dt)
+        self._origins.note(self.tracks, t)
+        spare = [body for at, body in enumerate(found.bodies) if at not in parts and body.likeness > 0]
+        self.crowded = len(spare) > (room := MAX_TRACKS - len(self.tracks))
+        if self.crowded and t - self._warned_t > WARN_S:
+            self._warned_t = t
+            log.warning(
+                "more than %d people or moving things are in view; the rest are not counted", MAX_TRACKS
+            )
+        for body in spare[:room]:
+            self._start(body, t)
+        return [track.target() for track in self.tracks]
+
+    def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:
+        """The second half: takes in faces and the classifier's word, by track key, and gives out ids."""
+        for track in self.tracks:
+            if track.key in faces:
+                track.see_face(faces[track.key])
+            elif track.key in vouched:
+                track.reliability.confirm()
+        self.registry.update(self.tracks, self._looks.found, self._looks, t)
+        self._drop([track for track in self.tracks if track.reliability.eliminated])
+        return [track.target() for track in self.tracks]
+
+    def report(self, state: RoomState) -> RoomState:
+        return replace(
+            state, feature_order=self.linker.pool.order(), seen=self.registry.seen, crowded=self.crowded
+        )
+
+    def insight(self, curve_of: Callable[[int], Curve]) -> list[TrackInsight]:
+        return [
+            TrackInsight(
+                track.target(),
+                track.reliability.value,
+                track.particles.states[:, :2].copy() if isinstance(track, DepthTrack) else np.zeros((0, 2)),
+                curve_of(track.key),
+            )
+            for track in self.tracks
+        ]
+
+    def feature_quality(self) -> dict[str, float]:
+        return {name: self.linker.pool[name].quality for name in self.linker.pool.order()}
+
+    def set_places(self, config: Config) -> None:
+        self._ignore, self._doors[:] = config.ignore, config.doors
+
+    def carry(self, shift: Shift) -> set[int]:
+        """Takes that camera's tracks into its new coordinates, and returns their keys."""
+        carried = [k for k in self.tracks if isinstance(k, DepthTrack) and k.body.camera == shift.camera]
+        for track in carried:
+            track.carry(shift)
+        self._origins.carry(shift)
+        return {track.key for track in carried}
+
+    def restart(self) -> None:
+        """The coordinates are lost. People get their ids back as if they had stepped out."""
+        self._drop(self.tracks)
+
+    def _start(self, body: Body, t: float) -> None:
+        if body.box:
+            self.tracks.append(BoxTrack(next(self._keys), body, t))
+        elif not inside_any(self._ignore, body.x, body.y):
+            origin = self._origins.of(body, self.tracks, t)
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors, origin))
+
+    def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
+        """Finds the bodies that are only parts of known people, and so start and feed no new track.
+
+        A person who was missed has toppled farther than the gate allows, and takes the part.
+        """
+        parts = set()
+        holders = {column: row for row, column in links.items()}
+        for column, body in enumerate(found.bodies):
+            holder = self.tracks[holders[column]] if column in holders else None
+            if holder and (
+                holder.is_pet or (holder.person and not (body.box and holder.contact is Contact.HIDDEN))
+            ):
+                continue
+            for row, track in enumerate(self.tracks):
+                linked = found.bodies[links[row]] if row in links else None
+                risen = holder is not None and holder.has_risen_from(track, body)
+                taken = (
+                    track.person is not None
+                    and track is not holder
+                    and (risen or track.prefers(body, linked))
+                )
+                if taken or (track.person and track.covers(body)):
+                    parts.add(column)
+                    links.pop(holders.pop(column, -1), None)
+                if taken:
+                    holders.pop(links.get(row, -1), None)
+                    links[row] = column
+                    break
+        return parts
+
+    def _merge(self, dt: float) -> None:
+        """Of two tracks that stay in one place, the older takes over (Aalborg 8.5.3)."""
+        for at, younger in enumerate(self.tracks):
+            twinned = any(
+                younger.motion.distance_to(older.motion) < MERGE_M
+                and abs(older.height - younger.height) < 0.5
+                and (older.contact is Contact.SEEN) != (younger.contact is Contact.SEEN)
+                for older in self.tracks[:at]
+            )
+            younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
+            if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
+                younger.reliability.eliminate()
+
+    def _drop(self, ended: list[Track]) -> None:
+        for track in ended:
+            self.registry.retire(track)
+            self._origins.note_end(track)
+        self.tracks = [track for track in self.tracks if track not in ended]
