@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint score replays references bench ablation blueprints
+.PHONY: demo quick test lint score replays references bench ablation blueprints
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -11,6 +11,11 @@ test: .venv/dev-installed
 	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
 	$(BIN)/python -m agent.service.warm_up
 	$(BIN)/pytest -q -n 2
+
+# Leaves out what needs a broker, a browser, the SDK or training.
+quick: lint
+	$(BIN)/pytest -q -n 2 $(addprefix tests/,core compute settings scene detect face evaluate) \
+		tests/activity/test_falls.py tests/track/test_association.py tests/sources/test_folder.py
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -48,6 +48,7 @@ def real_rows(data: Path, full: bool) -> Rows:
         "seated": [partial(jobs.overview, rooms / "seated")],
         "empty office": [partial(jobs.recorded, rooms / "empty-office")],
         "overhead": [partial(jobs.recorded, rooms / "overhead")],
+        "hall": [partial(jobs.recorded, rooms / "hall")],
         "D435 bag": [partial(jobs.overview, data / "bags/d435-one-frame.bag")],
         **{
             f"model {kind}": [partial(jobs.of_model, kind, data)]

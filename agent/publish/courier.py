@@ -80,6 +80,10 @@ class Courier:
                 number for number in ready if waiting[number][1] and waiting[number][0] not in self._tried
             )
         for number in list(itertools.islice(ready, max(IN_FLIGHT - len(flying), 0))):
+            # An alarm waits for the verdict on the one before, which it must not overtake as a list is mended.
+            behind = waiting[number][1] and any(waiting[n][1] for n in self._flying() & waiting.keys())
+            if behind and self._connection.names_refusals:
+                return
             self._send_event(number)
 
     def take_answer(self, mid: int, reason: ReasonCode, now: float) -> None:

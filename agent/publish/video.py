@@ -1,7 +1,9 @@
 """An annotated video: the picture beside a floor plan."""
 
 from collections import deque
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -13,8 +15,11 @@ from agent.errors import InputError
 
 SIDE = 480  # pixels, of the plan and of the picture's height
 TRAIL_S = 3.0
-# VP9 is the one codec in OpenCV's wheels that browsers play.
-CODECS = {".mp4": "vp09", ".webm": "VP90", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
+H264, VP9 = (
+    ("libx264", {"preset": "veryfast"}),
+    ("libvpx-vp9", {"deadline": "realtime", "cpu-used": "8", "crf": "30"}),
+)
+CODECS = {".mp4": H264, ".webm": VP9, ".mov": H264, ".mkv": H264, ".avi": H264}
 PALETTE = [(80, 200, 60), (240, 160, 40), (40, 190, 250), (220, 110, 220), (200, 210, 50), (120, 140, 255)]
 WHITE, RED = (255, 255, 255), (40, 40, 220)
 
@@ -28,12 +33,12 @@ class VideoWriter:
         self._path = path
         self._drawing = Drawing()
         self._first: list[tuple[float, np.ndarray]] = []
-        self._writer: cv2.VideoWriter | None = None
+        self._stream: Any = None
 
     def write(self, frame: Frame, state: RoomState) -> None:
         picture = self._drawing.draw(frame, state)
-        if self._writer:
-            self._writer.write(picture)
+        if self._stream is not None:
+            self._encode(picture)
             return
         self._first.append((state.t, picture))
         if len(self._first) == 8:
@@ -42,21 +47,34 @@ class VideoWriter:
     def close(self) -> None:
         if self._first:
             self._open()
-        if self._writer:
-            self._writer.release()
+        if self._stream is not None:
+            self._stream.container.mux(self._stream.encode())
+            self._stream.container.close()
 
     def _open(self) -> None:
+        import av  # OpenCV's wheels have no quick codec that browsers play
+
         times, pictures = zip(*self._first, strict=True)
         self._first = []
-        fps = round(1 / float(np.median(np.diff(times))), 2) if len(times) > 1 else 1.0
-        codec = cv2.VideoWriter.fourcc(*CODECS[self._path.suffix.lower()])
-        self._writer = cv2.VideoWriter(
-            str(self._path.resolve()), codec, min(max(fps, 1), 120), pictures[0].shape[1::-1]
-        )
-        if not self._writer.isOpened():
-            raise InputError(f"cannot write a video to {self._path}")
+        fps = 1 / float(np.median(np.diff(times))) if len(times) > 1 else 1.0
+        codec, options = CODECS[self._path.suffix.lower()]
+        try:
+            container = av.open(str(self._path.resolve()), "w")
+            stream: Any = container.add_stream(
+                codec, Fraction(round(100 * min(max(fps, 1), 120)), 100), options
+            )
+            stream.height, stream.width = (side // 2 * 2 for side in pictures[0].shape[:2])
+            container.start_encoding()
+        except av.FFmpegError as error:
+            raise InputError(f"cannot write a video to {self._path}: {error.strerror}") from None
+        self._stream = stream
         for picture in pictures:
-            self._writer.write(picture)
+            self._encode(picture)
+
+    def _encode(self, picture: np.ndarray) -> None:
+        from av import VideoFrame
+
+        self._stream.container.mux(self._stream.encode(VideoFrame.from_ndarray(picture, "bgr24")))
 
 
 class Drawing:

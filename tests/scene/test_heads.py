@@ -47,8 +47,9 @@ def test_with_a_floor_that_gives_no_depth_a_fall_is_caught_once_people_have_walk
 
 
 @pytest.mark.parametrize(("error_deg", "warned"), [(0, False), (12, True)])
-def test_a_wrong_pitch_in_the_room_file_is_pointed_out(caplog, error_deg, warned):
+def test_a_wrong_pitch_in_the_room_file_is_pointed_out_with_no_floor_in_view(caplog, error_deg, warned):
     room = room_of(1)
+    room = replace(room, walls=room.walls[1:])
     camera = CameraSettings(height_m=room.pose.height_m, pitch_deg=room.pose.pitch_deg + error_deg)
     watch(film(room, someone(room).walk(*ROUND * 3)), Config(camera=camera))
     assert ("check the camera's tilt" in caplog.text) == warned

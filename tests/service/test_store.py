@@ -46,8 +46,10 @@ def test_a_full_outbox_drops_old_chatter_and_never_a_fall(tmp_path, monkeypatch)
     monkeypatch.setattr(outbox, "MAX_EVENTS", 3)
     box = Outbox(tmp_path / "outbox")
     for payload in ("fall 1", "a", "b", "fall 2", "c", "fall 3", "fall 4"):
-        box.add(payload, payload.startswith("fall"))
-    assert [payload for payload, _ in Outbox(tmp_path / "outbox").waiting.values()] == [
+        box.add(json.dumps({"event_type": payload}), payload.startswith("fall"))
+    assert [
+        json.loads(payload)["event_type"] for payload, _ in Outbox(tmp_path / "outbox").waiting.values()
+    ] == [
         "fall 1",
         "fall 2",
         "fall 3",

@@ -1,0 +1,30 @@
+"""release-1/ holds what the first release stored for a simulated room in which someone fell."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from agent import Config, Pipeline
+from agent.publish.outbox import Outbox
+from agent.service.store import Store
+from agent.sim import scenarios
+from agent.sim.world import Film
+
+
+def test_what_the_first_release_stored_opens_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("release-1"), tmp_path / "state")
+    store = Store(folder)
+    config = store.with_drawn_places(Config.load(folder / "room.toml"))
+    waiting = [
+        json.loads(payload)["event_type"] for payload, _ in Outbox(folder / "outbox.sqlite").waiting.values()
+    ]
+    assert (config.room.name, config.zones[0].name, waiting) == ("hall", "rug", ["enter", "fall"])
+    pipeline = Pipeline(config, store.scenes(), store.ledger())
+    assert pipeline.before_the_first_frame().fall
+    *_, state = (pipeline.step(frame) for frame in Film(scenarios.fall(0), 6, (160, 90)) if frame.t > 10)
+    assert (state.fall, state.lines, state.check_zones) == (True, {"door": (1, 0)}, False)
+    assert state.pose.height_m == pytest.approx(2.008747168, abs=1e-8)
+    assert [(person.posture, person.zones) for person in state.people] == [("lying", ("rug",))]
+    assert not list(folder.glob("*.bad*"))
