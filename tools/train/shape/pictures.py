@@ -1,0 +1,92 @@
+"""Renders clean, labelled depth pictures into files of a few thousand."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from agent.core.shape import POSTURES
+from tools.stage import plain, real
+from tools.stage.assets import Assets
+from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH, Set, Take
+
+PARTS = 4  # marks for each person, from 1
+FLOOR = 1 + PARTS * MAX_PEOPLE
+FAR_M = 30.0
+PER_FILE = 2000
+PICTURE = np.dtype(
+    [
+        ("depth", "u2", (HEIGHT, WIDTH)),  # millimetres
+        ("marks", "u1", (HEIGHT, WIDTH)),
+        ("gap", "u1", (HEIGHT, WIDTH)),  # centimetres before the background
+        ("lens", "f4", 4),
+        ("floor", "f4", 4),  # up, and the camera's height
+        ("points", "f4", (MAX_PEOPLE, 3, 3)),  # in camera axes
+        ("facts", "f4", (MAX_PEOPLE, 3)),  # posture, on the floor and stature
+    ]
+)
+IN_BACKGROUND = 0.12  # of people: there from the start, and hardly moved since
+
+
+class Studio:
+    def __init__(self, data: Path, training: bool) -> None:
+        self._assets = Assets(data, training)
+        self._rooms = [real.RealSet(shot, self._assets) for shot in real.empty_rooms(data, training).values()]
+        self._subjects = real.subjects(data, training)
+
+    def write(self, path: Path, seed: int) -> None:
+        rng, pictures = np.random.default_rng(seed), np.zeros(PER_FILE, PICTURE)
+        takes = self._takes(rng)
+        for picture in pictures:
+            for take in takes:
+                render(self._with_real_people(take, rng), picture, rng)
+                if _is_worth_keeping(picture, rng):
+                    break
+        np.save(draft := path.with_suffix(".draft.npy"), pictures)
+        draft.rename(path)
+
+    def _takes(self, rng: np.random.Generator) -> Iterator[Take]:
+        while True:
+            for room in [Set(self._assets, rng) for _ in range(10)] * 4:
+                yield from room.takes(3)
+            yield from (self._rooms[at].take(rng) for at in rng.integers(len(self._rooms), size=36))
+            yield from plain.takes(self._assets, 22, rng)
+
+    def _with_real_people(self, take: Take, rng: np.random.Generator) -> Take:
+        """In place of some who are on their feet, where the camera is low enough to see only their front."""
+        people = list(take.people)
+        for at, extra in enumerate(people):
+            sight = extra.points[0] - take.pose.origin
+            if POSTURES[extra.posture] == "standing" and abs(sight[2]) < 0.35 * np.hypot(*sight[:2]) and rng.random() < 0.15:
+                shot, labels = self._subjects[rng.integers(len(self._subjects))]
+                people[at] = real.facing_the_camera(real.real_person(shot, labels["posture"]), extra.points[0], take.pose, rng)
+        return replace(take, people=people)
+
+
+def _is_worth_keeping(picture: np.void, rng: np.random.Generator) -> bool:
+    """Nobody hangs a camera behind a cupboard; and a picture of nobody teaches less."""
+    depth, marks = picture["depth"], picture["marks"]
+    blocked = np.mean((depth > 0) & (depth < 800) & (marks >= FLOOR)) > 0.25
+    shown = np.count_nonzero((marks > 0) & (marks < FLOOR)) > 150
+    return not blocked and (shown or rng.random() < 0.3)
+
+
+def render(take: Take, picture: np.void, rng: np.random.Generator) -> None:
+    pose, lens, marks = take.pose, take.lens, picture["marks"]
+    depth, marks[:] = np.full(marks.shape, FAR_M, np.float32), 0
+    for at, mesh in enumerate(take.fixed):
+        mesh.draw(pose, lens, depth, marks, FLOOR + at % 200)
+    room = depth.copy()
+    for at, mesh in enumerate([*take.moved, *(thing for extra in take.people for thing in extra.things)]):
+        mesh.draw(pose, lens, depth, marks, 255 - at % 20)
+    for at, extra in enumerate(take.people):
+        for mesh in extra.meshes:
+            mesh.draw(pose, lens, depth, marks, 1 + PARTS * at + (mesh.parts is None))
+        if rng.random() < IN_BACKGROUND:
+            for mesh in extra.placed(*rng.normal(0, rng.choice([0.01, 0.08]), 2)).meshes:
+                mesh.draw(pose, lens, room, marks.copy(), 0)
+        picture["points"][at] = (extra.points - pose.origin) @ pose.rotation
+        picture["facts"][at] = extra.posture, extra.on_floor, extra.stature_m
+    picture["depth"], picture["gap"] = 1000 * depth * (depth < FAR_M), np.clip(100 * (room - depth), 0, 255)
+    picture["lens"], picture["floor"] = lens.pinhole, (*pose.up, pose.height_m)
