@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from agent.compute.models import load_model
-from agent.core.body import Detections, FaceSighting, Target
+from agent.core.body import Detections, Target
 from agent.core.frame import Frame
 from agent.core.insight import CameraInsight
 from agent.core.memory import SceneMemory
@@ -18,7 +18,6 @@ from agent.detect.boxes import bodies_in_boxes
 from agent.detect.checks import PersonCheck
 from agent.detect.classifier import PersonClassifier
 from agent.detect.silhouettes import SilhouetteDetector
-from agent.detect.still import StillSearch
 from agent.errors import InputError
 from agent.scene import Scene
 from agent.scene.color import ColorBackground
@@ -35,9 +34,9 @@ class Cameras:
         self._conditions: dict[str, str] = {}
         self._settings = config.all_cameras
         self._classifier = PersonClassifier(load_model("person", config.models))
-        self._check, self._still = PersonCheck(self._classifier), StillSearch()
+        self._check = PersonCheck(self._classifier)
         self._colors: dict[str, tuple[ColorBackground, SilhouetteDetector]] = {}
-        self._detector = Detector()
+        self._detector = Detector(load_model("shape", config.models))
         self._targets: list[Target] = []
 
     def detect(self, frames: tuple[Frame, ...], dt: float) -> Detections | None:
@@ -76,17 +75,8 @@ class Cameras:
                 yield None if scene.lost else scene.shift
             scene.knocks, scene.lost, scene.shift = 0, False, None
 
-    def still_heads(self, found: Detections) -> list[Target]:
-        names = [view.frame.camera for view in found.views]
-        return self._still.candidates({name: self._scenes[name].still_heads for name in names})
-
-    def vouch(
-        self, targets: list[Target], faces: dict[int, FaceSighting], found: Detections, t: float
-    ) -> set[int]:
-        vouched = self._check.vouch(targets, found, t)
-        for camera, head in self._still.proven(faces, vouched):
-            self._scenes[camera].uncover(head)
-        return vouched
+    def vouch(self, targets: list[Target], found: Detections, t: float) -> set[int]:
+        return self._check.vouch(targets, found, t)
 
     def report(self, state: RoomState) -> RoomState:
         mounts = {name: scene.mount for name, scene in self._scenes.items()}
@@ -115,11 +105,10 @@ class Cameras:
             for frame in frames
         )
 
-    def learn_from(self, found: Detections, targets: list[Target], dt: float) -> None:
+    def learn_from(self, found: Detections, targets: list[Target]) -> None:
         self._targets = targets
         for view in found.views:
-            self._scenes[view.frame.camera].learn_from(view, targets)
-            self._scenes[view.frame.camera].learn_things(view, found, targets, dt)
+            self._scenes[view.frame.camera].learn_from(view, targets, found.bodies)
 
     def forget(self) -> None:
         for learned in (self._scenes, self._memories, self._colors):

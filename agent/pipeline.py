@@ -49,15 +49,15 @@ class Pipeline:
         dt = self.clock.work()
         if found := self._cameras.detect(frames, dt):
             self._follow_shifts()
-            targets = self._tracker.follow(found, t, dt) + self._cameras.still_heads(found)
+            targets = self._tracker.follow(found, t, dt)
             looking = self._faces and "faces" not in self.shed
             sightings = self._faces.look(targets, found, t) if self._faces and looking else {}
-            vouched = self._cameras.vouch(targets, sightings, found, t)
+            vouched = self._cameras.vouch(targets, found, t)
             self._found, self._targets = (
                 found,
                 self._tracker.conclude(sightings, vouched, t),
             )  # faces confirm tracks
-            self._cameras.learn_from(found, self._targets, dt)  # tracks protect the background
+            self._cameras.learn_from(found, self._targets)  # tracks protect the background
         else:  # blind: whoever was there is still there
             self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
         faces = self._faces.describe(t) if self._faces else {}

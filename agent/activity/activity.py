@@ -7,11 +7,12 @@ from agent.activity.alarms import Alarms
 from agent.activity.falls import FallWatch
 from agent.activity.posture import PostureReader
 from agent.activity.zones import EDGE_M, Zones
+from agent.compute.models import load_model
 from agent.core.body import Contact, Detections, Target
 from agent.core.insight import Curve
 from agent.core.memory import Ledger
 from agent.core.shift import Shift
-from agent.core.state import Event, Face, Person, RoomState
+from agent.core.state import ALARMS, Event, Face, Person, RoomState
 from agent.settings.config import Config
 from agent.settings.places import Area, inside_any
 
@@ -31,6 +32,7 @@ class Activity:
     def __init__(self, config: Config, ledger: Ledger) -> None:
         self.alarms = Alarms(ledger.alarms)
         self.zones = Zones(config, ledger.line_totals)
+        self._classifier = load_model("fall", config.models)
         self._watched: dict[int, Watched] = {}  # by track key
         self.stranded: dict[int, tuple[Person, FallWatch]] = {}  # by the key of the track that they had
         self._present: dict[int, Person] = {}  # by id
@@ -72,7 +74,9 @@ class Activity:
 
     def curve(self, key: int, now: float) -> Curve:
         history = self._watched[key].falls.descent.history if key in self._watched else ()
-        return [(round(m.t - now, 2), round(float(m.mass_m), 2), round(float(m.top_m), 2)) for m in history]
+        return [
+            (round(m.t - now, 2), round(float(m.centre_m), 2), round(float(m.crown_m), 2)) for m in history
+        ]
 
     def update(
         self, targets: list[Target], faces: dict[int, Face], found: Detections, t: float, dt: float
@@ -85,7 +89,9 @@ class Activity:
         later = []
         for target in targets:
             if target.key not in self._watched:
-                self._watched[target.key] = Watched(PostureReader(), FallWatch(self._config.falls))
+                self._watched[target.key] = Watched(
+                    PostureReader(), FallWatch(self._config.falls, self._classifier)
+                )
             watched, due = self._watched[target.key], []
             if found.floor_known:
                 resting = inside_any(self._config.beds + self._config.sofas, target.x, target.y)
@@ -116,7 +122,11 @@ class Activity:
             events.append(
                 Event.of("leave", gone, **({"now": renamed[gone.id]} if gone.id in renamed else {}))
             )
+        later = [self._with_company(event) if event.event_type in ALARMS else event for event in later]
         return sorted(self._present.values(), key=lambda person: person.id), events + later
+
+    def _with_company(self, alarm: Event) -> Event:
+        return replace(alarm, details={"alone": self._present.keys() <= {alarm.person}, **alarm.details})
 
     def _is_in_the_room(self, person: Person, was: bool) -> bool:
         if self._outline is None or person.x is None or person.y is None:

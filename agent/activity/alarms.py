@@ -40,4 +40,5 @@ class Alarms:
         if falls.recovered and key in self.raised:
             del self.raised[key]
             return [Event.of("fall_cleared", person)]
-        return [Event.of(alarm, person) for alarm in due]
+        sure = {"confidence": round(falls.confidence, 2)}
+        return [Event.of(alarm, person, **(sure if alarm == "fall" else {})) for alarm in due]

@@ -1,29 +1,35 @@
-"""Times one person's stay on the floor: when it is a fall, when it has lasted too long, and when it is over."""
+"""Times one person's stay on the floor: whether it began with a fall, when it has lasted too long, and when it ends."""
 
 import math
 
-from agent.activity.descent import LANDED_M, Descent
+from agent.activity.descent import Descent, Moment
 from agent.activity.posture import PostureReader
-from agent.core.body import Contact, Detections, Target
+from agent.activity.unseen import floor_hidden_below_m
+from agent.compute.models import Model
+from agent.core.body import USUAL_STATURE_M, Contact, Detections, Target
 from agent.core.state import EventType
 from agent.settings.config import FallSettings
 
-SETTLE_S = 2.0  # from landing until the body has to be seen on the floor
+SETTLE_S = 1.0  # from a new posture on the floor until the way there is judged
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
+FELL = 0.5  # of the classifier's confidence
+BEYOND_DOUBT = (
+    3.0  # the mean log odds that something needs to ring, if it has only ever been a part of the room
+)
 
 
 class FallWatch:
-    def __init__(self, settings: FallSettings) -> None:
+    def __init__(self, settings: FallSettings, classifier: Model) -> None:
         self.descent = Descent()
         self.has_been_up = False
-        self._settings = settings
+        self.confidence = 0.0  # that this stay holds a fall
+        self._settings, self._classifier = settings, classifier
         self._down_t: float | None = None
-        self._fell = False
+        self._landed_t = self._judge_t = math.inf
+        self._lay = ""  # the posture on the floor, if they are on it
         self._raised: set[EventType] = set()
-        self._up_s = 0.0  # standing, sitting or at rest
-        self._lifted_s = 0.0  # and above floor level too, as someone within a sofa's polygon may not be
-        self._t = 0.0
+        self._up_s = self._t = self._proof = 0.0
 
     @property
     def down(self) -> bool:
@@ -31,59 +37,79 @@ class FallWatch:
 
     @property
     def recovered(self) -> bool:
-        return self._lifted_s >= RECOVERED_S
+        return self._up_s >= RECOVERED_S
 
     def update(
         self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
     ) -> list[EventType]:
         """The alarms that are due now, each once for a stay on the floor."""
-        if self._down_t is not None:
-            self._down_t += max(t - self._t - dt - 1e-6, 0.0)  # nothing is known of a time without frames
+        if (
+            self._down_t is not None and (gap_s := t - self._t - dt) > 1e-6
+        ):  # nothing is known of a time without frames
+            self._down_t, self._landed_t = self._down_t + gap_s, self._landed_t + gap_s
         self._t = t
+        if target.contact is Contact.SEEN and (shape := target.body.shape):
+            self.descent.add(Moment(t, target.x, target.y, shape.crown_m, shape.centre_m, shape.hips_m))
+            self._proof += (shape.log_odds - BEYOND_DOUBT) * dt if target.body.is_stale else math.inf
         if target.contact is Contact.SEEN:
-            self.descent.see(target, reader, found, t, dt)
             self._up_s = self._up_s + dt if reader.up else 0.0
-            self._lifted_s = self._lifted_s + dt if reader.up and reader.mass_m > LANDED_M else 0.0
-            self.has_been_up |= self._lifted_s >= RISEN_S
-        elif target.contact is Contact.SUNK and not self.down:
-            self.descent.miss(target, reader, found, t, dt)
-        self._follow_the_stay(reader.on_floor, t)
-        return [] if target.person is None or reader.up else self._due(t)
+            self.has_been_up |= self._up_s >= RISEN_S
+        elif target.contact is Contact.SUNK and not reader.on_floor and self.descent.history:
+            self._guess(target, reader, found)
+        self._follow_the_stay(reader)
+        if (
+            target.person is None
+            or reader.up
+            or self._proof < 0
+            or (reader.is_child and self.confidence < FELL)
+        ):
+            return []
+        return self._due()
 
     def wait(self, t: float) -> list[EventType]:
         """As `update`, for someone who was down when they were lost."""
         self._t = t
-        return self._due(t)
+        return self._due()
 
     def dismiss(self) -> None:
         """Their alarm was cleared by hand. If they stay down it is due again, a whole wait after a `long_lie`."""
         if self.down and "long_lie" in self._raised:
             self._down_t = self._t
         if self._raised:
-            self._raised, self._fell, self.descent.landed_t = set(), False, -math.inf
+            self._raised, self._landed_t = set(), math.inf
+            self.descent.history.clear()
 
-    def _follow_the_stay(self, on_floor: bool, t: float) -> None:
-        just_landed = t - self.descent.landed_t < SETTLE_S
-        if on_floor:
-            if self._down_t is None:
-                self._down_t = self.descent.landed_t if just_landed else t
-                self._up_s = self._lifted_s = 0.0
-            # Someone who goes down again while struggling up has fallen too.
-            self._fell = just_landed or (self._fell and not self.descent.paused)
+    def _guess(self, target: Target, reader: PostureReader, found: Detections) -> None:
+        if below_m := floor_hidden_below_m(target, reader, self.descent, found):
+            self.descent.add(self.descent.history[-1].sunk_below(below_m, self._t))
+            reader.assume("lying", True)
+        elif reader.posture == "standing":
+            reader.assume("unknown", False)
+
+    def _follow_the_stay(self, reader: PostureReader) -> None:
+        lay, self._lay = self._lay, reader.posture if reader.on_floor else ""
+        if reader.on_floor and self._down_t is None:
+            self._down_t, self._up_s = self._t, 0.0
         elif self._up_s >= RISEN_S:
-            self._down_t, self._fell = None, False
+            self._down_t, self._landed_t, self._judge_t, self.confidence = None, math.inf, math.inf, 0.0
+        if self._lay and self._lay != lay:  # someone who goes down again while struggling up has fallen too
+            self._judge_t = min(self._judge_t, self._t + min(SETTLE_S, self._settings.confirm_after_s))
+        if self._t >= self._judge_t and self.descent.history:
+            features, landed_t = self.descent.describe(self._t, min(reader.stature_m / USUAL_STATURE_M, 1))
+            confidence, self._judge_t = self._classifier(features[None])[0].item(), math.inf
+            if confidence >= FELL:
+                self._landed_t = min(self._landed_t, landed_t)
+            self.confidence = max(self.confidence, confidence)
         if self.recovered:
             self._raised.clear()
 
-    def _due(self, t: float) -> list[EventType]:
+    def _due(self) -> list[EventType]:
         if self._down_t is None:
             return []
-        waits_s: dict[EventType, float] = {"fall": self._settings.confirm_after_s} if self._fell else {}
-        waits_s["long_lie"] = self._settings.long_lie_after_s
-        due = [
-            alarm
-            for alarm, wait_s in waits_s.items()
-            if t - self._down_t >= wait_s and alarm not in self._raised
-        ]
+        due_t: dict[EventType, float] = {
+            "fall": self._landed_t + self._settings.confirm_after_s,
+            "long_lie": self._down_t + self._settings.long_lie_after_s,
+        }
+        due = [alarm for alarm, t in due_t.items() if self._t >= t and alarm not in self._raised]
         self._raised.update(due)
         return due

@@ -10,13 +10,26 @@ import numpy as np
 
 from agent.compute.crop import Box
 from agent.core.frame import Frame
+from agent.core.shape import POSTURES
 from agent.core.view import BoxView, View
 
 USUAL_STATURE_M = 1.7
 MOVING_M_PER_S = 0.3  # from here a track's direction means something
 WALKING_M_PER_S = 0.5  # and from here people face the way that they go
-ABOVE_SHOULDERS_M = 1.68  # of anyone: what is broad up there is no person, even if its top is out of sight
-DOOR_M = 1.93  # doors are taller, and few people are
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the depth model says of a body. Its heights hold even for parts that are hidden."""
+
+    log_odds: float  # that it is a person
+    stale: float  # 0 to 1: how far it is a part of the room as that is known
+    centre_m: float
+    crown_m: float
+    hips_m: float
+    postures: tuple[float, ...]  # the chance of each of POSTURES
+    on_floor: float  # log odds
+    stature_m: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,27 +52,50 @@ class Body:
     area_m2: float = 0.0  # of visible surface
     top_cut: bool = False  # its top meets the picture's edge or an occluder, so the person may be taller
     edge_share: float = 0.0  # how much of its outline is the picture's edge
-    points: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # indices into the view's points
     likeness: float = 1.0  # 0 to 1: how surely it is a person
     scale: float = 1.0
     box: Box | None = None
-    settled: float = 0.0  # the share of it that has stood there a while, on nobody
-    range_m: float = 0.0  # from the camera to its top
-    is_slab: bool = False  # shaped like a door or a curtain
-    curtain_place: bool = False  # along or in a wall, or where a curtain or a fan has been moving
-    has_head: bool = False  # a head's shape, on shoulders
     camera: str | None = ""  # the depth camera that sees most of it; None if only colour cameras do
+    xyz: np.ndarray = field(default_factory=lambda: np.zeros((0, 3), np.float32))  # its surface
     pixels: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))  # in that camera's view
+    shape: Shape | None = None
 
     @property
-    def lying_size(self) -> bool:
-        """Longer and larger than a big dog lying down."""
-        return self.length > 1.05 and self.area_m2 > 0.22 and self.top < 1.15
+    def log_odds(self) -> float:
+        return math.log((self.likeness + 1e-6) / (1 - self.likeness + 1e-6))
 
     @property
-    def is_thin(self) -> bool:
-        """As the fold of a curtain is, and nobody who sits or gets up."""
-        return self.width < 0.3
+    def is_sure(self) -> bool:
+        return self.likeness > 0.5
+
+    @property
+    def is_stale(self) -> bool:
+        return self.shape is not None and self.shape.stale > 0.5
+
+    @property
+    def posture(self) -> str:
+        return POSTURES[self.shape.postures.index(max(self.shape.postures))] if self.shape else "standing"
+
+    @property
+    def is_lying(self) -> bool:
+        return self.posture == "lying"
+
+    @property
+    def is_seated(self) -> bool:
+        return self.posture == "sitting"
+
+    @property
+    def is_low(self) -> bool:
+        return self.posture == "low"
+
+    @property
+    def centre_m(self) -> float:
+        return self.shape.centre_m if self.shape else 2 * self.top / 3
+
+    @property
+    def height_m(self) -> float:
+        """Its top, as measured if that can be seen."""
+        return max(self.top, self.shape.crown_m) if self.shape and self.top_cut else self.top
 
     @property
     def at_edge(self) -> bool:
@@ -67,7 +103,7 @@ class Body:
 
     @property
     def upright(self) -> bool:
-        return self.box is not None or (self.top > 0.7 and self.length < 0.45 * self.top + 0.1)
+        return self.posture in ("standing", "sitting")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +127,6 @@ class Detections:
     views: tuple[View, ...] = ()
     box_views: tuple[BoxView, ...] = ()
     voxels: Voxels | None = None
-    things: list[Body] = field(default_factory=list)  # doors and curtains
 
     @property
     def floor_known(self) -> bool:
@@ -128,7 +163,6 @@ class FaceSighting:
     )  # the body's x and y and the head's top, by the face; None without depth
     facing: float  # radians, anticlockwise from the x axis
     strength: float
-    clear: bool  # strong enough to be believed with no other evidence
 
     def turned(self, pan_deg: int | None) -> "FaceSighting":
         """A positive pan, to the picture's left, is a turn to the person's own right."""

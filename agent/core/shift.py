@@ -36,7 +36,18 @@ class Shift:
         head_x, head_y, top = self.point(body.head_x, body.head_y, body.top)
         x, y, level = self.point(body.x, body.y, body.level)
         pixels = body.pixels if self.sources is None else np.flatnonzero(np.isin(self.sources, body.pixels))
-        bottom = body.bottom + level - body.level
-        return replace(
-            body, x=x, y=y, top=top, level=level, bottom=bottom, head_x=head_x, head_y=head_y, pixels=pixels
+        rise, shape = level - body.level, body.shape
+        if shape:
+            shape = replace(
+                shape,
+                centre_m=shape.centre_m + rise,
+                crown_m=shape.crown_m + rise,
+                hips_m=shape.hips_m + rise,
+            )
+        xyz = (
+            body.xyz - self.before.origin
+        ) @ self.before.rotation @ self.after.rotation.T + self.after.origin
+        moved = replace(
+            body, x=x, y=y, top=top, level=level, bottom=body.bottom + rise, head_x=head_x, head_y=head_y
         )
+        return replace(moved, xyz=xyz.astype(np.float32), pixels=pixels, shape=shape)

@@ -13,9 +13,7 @@ from agent.core.pose import Pose
 # What a camera has to say about a point in the room. Of several cameras' answers, the lowest holds.
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
-FRESH, STANDING, WORN = 1, 2, 3  # kinds of foreground: new; there for a while, on nobody; on a person
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
-FAINT_M = 0.04  # the least by which someone under a blanket stands out from the empty bed
 BARE_M, SEAT_M = (
     0.12,
     0.25,
@@ -43,16 +41,6 @@ class Wall:
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
-    """Foreground, in room coordinates."""
-
-    xyz: np.ndarray
-    area_m2: np.ndarray  # of the surface that each point stands for, as it faces the camera
-    pixels: np.ndarray  # flat indices into the view's depth
-    kinds: np.ndarray  # FRESH, STANDING or WORN
-
-
-@dataclass(frozen=True, eq=False)
 class View:
     """Valid until the next frame, which reuses its arrays."""
 
@@ -62,10 +50,8 @@ class View:
     floor_known: bool  # if not, the pose is a guess, and heights and positions mean little
     depth: np.ndarray  # metres
     foreground: np.ndarray
-    points: Points
-    room: np.ndarray  # the depth of the empty room
+    room_is_new: bool  # so that whoever was there from the start is still a part of it
     furniture: np.ndarray  # the height of low surfaces (-1: unseen), on a plan centred on the camera
-    restless: np.ndarray  # on the same plan: where things have been moving with nobody there
     walls: tuple[Wall, ...]
     max_range_m: float
 
@@ -104,18 +90,21 @@ class View:
             np.shape(x)
         )
 
-    def is_restless(self, x: float, y: float) -> bool:
-        return bool(self.restless[plan_cell(x, y, self.pose.origin)])
+    def points_at(self, pixels: np.ndarray) -> np.ndarray:
+        """The room point of each flat index into the depth."""
+        (rows, columns), (fx, fy, cx, cy), z = (
+            np.divmod(pixels, self.lens.width),
+            self.lens.pinhole,
+            self.depth.take(pixels),
+        )
+        return (
+            np.column_stack([z * (columns - cx) / fx, z * (rows - cy) / fy, z]) @ self.pose.rotation.T
+            + self.pose.origin
+        )
 
     def inside_m(self, x: float, y: float) -> float:
         """The distance to the nearest of the room's own walls; negative beyond it."""
         return min((wall.before_m(x, y) for wall in self.walls if wall.bounds_the_room), default=math.inf)
-
-    def stands_out_m(self, pixels: np.ndarray) -> float:
-        """How far these pixels usually lie in front of the empty room. Many together beat the noise of each."""
-        now, room = self.depth.ravel()[pixels], self.room[np.divmod(pixels, self.depth.shape[1])]
-        known = (now > 0) & (room > 0)
-        return float(np.median((room - now)[known])) if known.sum() > len(pixels) / 4 else math.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ the one column that it fits best.
 import numpy as np
 
 from agent.compute.kernel import kernel
+from agent.core.body import Body
 from agent.core.view import BoxView
 
 COARSEST_M, LEVELS = 0.64, 4  # down to 8 cm
@@ -16,6 +17,16 @@ RADIUS_M = 0.27
 MIN_FIT = 0.35  # the mean overlap, over the cameras that should see a person there
 APART_M = 0.36
 MAX_PEOPLE = 40
+FIGURE_M2 = 0.5
+FIGURE = np.array(
+    [
+        (x / 25, y / 25, z / 10)
+        for z in range(1, 11)
+        for x in range(-2, 3)
+        for y in range(-2, 3)
+        if x * x + y * y < (6 if z < 9 else 3)
+    ]
+)
 
 
 def standing_people(views: list[BoxView], near: np.ndarray) -> np.ndarray:
@@ -41,16 +52,22 @@ def standing_people(views: list[BoxView], near: np.ndarray) -> np.ndarray:
     return _explain(columns, projections, sizes, boxes)
 
 
-def figure_points(people: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each person as the voxels of a trunk and a head, with the area that each stands for."""
-    ring = np.array([(x, y) for x in np.arange(-2, 3) for y in np.arange(-2, 3) if x * x + y * y < 6]) * 0.04
-    shape = np.array(
-        [(x, y, z) for z in np.linspace(0.1, 1, 10) for x, y in ring if z < 0.85 or np.hypot(x, y) < 0.06]
+def figure_of(x: float, y: float, height: float) -> tuple[Body, np.ndarray, np.ndarray]:
+    """The body; and the voxels of a trunk and a head, with the area that each stands for."""
+    body = Body(
+        x,
+        y,
+        height,
+        height / 2,
+        length=RADIUS_M,
+        width=RADIUS_M,
+        head_x=x,
+        head_y=y,
+        area_m2=FIGURE_M2,
+        camera=None,
     )
-    xyz = np.concatenate(
-        [shape * (1, 1, height) + (x, y, 0) for x, y, height in people] or [np.zeros((0, 3))]
-    )
-    return xyz.astype(np.float32), np.full(len(xyz), 0.5 / len(shape), np.float32)
+    xyz = (FIGURE * (1, 1, height) + (x, y, 0)).astype(np.float32)
+    return body, xyz, np.full(len(xyz), FIGURE_M2 / len(xyz), np.float32)
 
 
 @kernel

@@ -36,7 +36,9 @@ def fill_channels(
             out[4, row, column] = placed * min(max(height, f32(-0.3)), f32(2.5))
             out[5, row, column] = placed * (f32(4) * min(max(height, f32(-0.1)), f32(0.5)) - two)
             out[6, row, column] = (
-                placed * (up_x * across + up_y * down + up_z * inward) / np.sqrt(across * across + down * down + inward * inward)
+                placed
+                * (up_x * across + up_y * down + up_z * inward)
+                / np.sqrt(across * across + down * down + inward * inward)
             )
             out[7, row, column] = valid * two * f32(changed[row, column] != 0)
 

@@ -11,7 +11,6 @@ CHECK_S = 0.45
 MAX_TRIES = 6  # for one track; a fan does not become a person by being looked at all day
 CONVINCING = 0.5  # the SVM's margin
 MIN_HEIGHT_PX = 40
-STANDING_M = 1.45  # of a head in the background: the classifier knows only people who stand
 
 
 class PersonCheck:
@@ -43,11 +42,9 @@ class PersonCheck:
             return set()
         box = ((head[0] + foot[0]) / 2 - height / 6, head[1], height / 3, height)
         margin = self._classifier.margins(picture, [box])[0]
-        if margin < -CONVINCING and target.key < 0:  # nothing will change, so one clear answer will do
-            self._tries[target.key] = MAX_TRIES
         return {target.key} if margin > CONVINCING else set()
 
 
 def _could_be_judged(target: Target) -> bool:
     unproven = target.person is None and target.contact is Contact.SEEN
-    return unproven and target.body.upright and (target.key >= 0 or target.height > STANDING_M)
+    return unproven and target.body.posture == "standing"  # the classifier knows no other

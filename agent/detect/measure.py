@@ -3,19 +3,20 @@
 import numpy as np
 
 from agent.compute.kernel import kernel
+from agent.detect.voxels import BODY_RADIUS_M
 
 BIN_M = 0.02
 BINS = 160
 TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stray points do not count
-NECK_BINS, NECK_AREA_M2 = 20, 0.025  # nor do shreds of a curtain: a top needs this much just under it
-TRUNK_M = 0.7  # position is taken from the top down to here, since legs swing and desks hide them
-CROWN_M = 0.25  # a head with hair or a cap, and some noise
+CROWN_M = 0.15  # of the top, which says where the head is
 OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
 
 
 @kernel
-def measure(xyz: np.ndarray, area: np.ndarray, points: np.ndarray) -> tuple[float, ...]:
-    """x, y, top, level, bottom, length, width, head x, head y and area, as `Body` has them."""
+def measure(
+    xyz: np.ndarray, area: np.ndarray, points: np.ndarray, ceiling_m: float, camera: np.ndarray
+) -> tuple[float, ...]:
+    """Top, level, bottom, length, width, head x, head y and area, as `Body` has them. The top is below `ceiling_m`."""
     layers = np.zeros(BINS)
     total = level = 0.0
     lowest = np.inf
@@ -26,15 +27,14 @@ def measure(xyz: np.ndarray, area: np.ndarray, points: np.ndarray) -> tuple[floa
         total += area[point]
         level += area[point] * xyz[point, 2]
     below = np.cumsum(layers)
-    tip = int(np.searchsorted(below, total - TIP_AREA_M2))
-    while tip > NECK_BINS and (
-        layers[tip] == 0 or below[tip] - below[tip - NECK_BINS] < min(NECK_AREA_M2, total / 4)
-    ):
-        tip -= 1
-    top = lowest + BIN_M * (tip + 1)
-    bottom = lowest + BIN_M * np.searchsorted(below, 0.05 * total)
-    x, y = _centre(xyz, area, points, top - TRUNK_M)
-    head_x, head_y = _centre(xyz, area, points, top - 0.15)
+    top = lowest + BIN_M * (np.searchsorted(below, total - TIP_AREA_M2) + 1)
+    top = max(ceiling_m - CROWN_M, lowest + BIN_M) if top > ceiling_m else top
+    bottom = lowest + BIN_M * np.searchsorted(below, total / 20)
+    head_x, head_y = _centre(xyz, area, points, top - CROWN_M)
+    away = BODY_RADIUS_M / np.sqrt(
+        (head_x - camera[0]) ** 2 + (head_y - camera[1]) ** 2 + (top - camera[2]) ** 2
+    )
+    head_x, head_y = head_x + away * (head_x - camera[0]), head_y + away * (head_y - camera[1])
     middle_x, middle_y = _centre(xyz, area, points, -np.inf)
     xx = xy = yy = 0.0
     for point in points:
@@ -45,7 +45,7 @@ def measure(xyz: np.ndarray, area: np.ndarray, points: np.ndarray) -> tuple[floa
     mean, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
     length = np.sqrt(12 * (mean + spread) / total)  # of the even bar with this variance
     width = np.sqrt(12 * max(mean - spread, 0.0) / total)
-    return x, y, top, level / total, bottom, length, width, head_x, head_y, total
+    return top, level / total, bottom, length, width, head_x, head_y, total
 
 
 @kernel
@@ -89,27 +89,3 @@ def cuts(
                 blocked += 1
                 break
     return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(points))))
-
-
-@kernel
-def crown_shape(
-    xyz: np.ndarray, area: np.ndarray, points: np.ndarray, top: float, x: float, y: float, camera: np.ndarray
-) -> tuple[bool, float]:
-    """Whether the top is a head on shoulders, which no chair, coat, door or fan has; and the top's area."""
-    reach = np.hypot(x - camera[0], y - camera[1])
-    away_x, away_y = (x - camera[0]) / max(reach, 1e-6), (y - camera[1]) / max(reach, 1e-6)
-    sums = np.zeros((2, 5))  # for the crown and the shoulders: area, then two moments across and two along
-    for point in points:
-        below = top - xyz[point, 2]
-        if below < 0.15 or 0.22 < below < 0.55:
-            dx, dy = xyz[point, 0] - x, xyz[point, 1] - y
-            across, along = dx * away_y - dy * away_x, dx * away_x + dy * away_y
-            for at, value in enumerate((1.0, across, across * across, along, along * along)):
-                sums[int(below > 0.2), at] += area[point] * value
-    crown, shoulders = sums[0, 0], sums[1, 0]
-    if crown < 0.008 or shoulders < max(0.035, crown):
-        return False, crown
-    wide = np.sqrt(12 * np.abs(sums[:, 2] / sums[:, 0] - (sums[:, 1] / sums[:, 0]) ** 2))
-    deep = np.sqrt(12 * np.abs(sums[:, 4] / sums[:, 0] - (sums[:, 3] / sums[:, 0]) ** 2))
-    small = wide[0] < CROWN_M and deep[0] < CROWN_M + 0.008 * reach * reach  # range noise deepens it
-    return small and (wide[1] > 1.3 * wide[0] + 0.02 or deep[1] > deep[0] + 0.18), crown

@@ -44,7 +44,7 @@ class Mirrors:
             and other.top > body.top - TWIN_TOP_M
             and (body.top_cut or other.top < body.top + TWIN_TOP_M)
             for other in bodies
-            if wall.before_m(other.x, other.y) > 0
+            if wall.before_m(other.x, other.y) > 0 and other.is_sure
         )
         cell = round(along_m / CELL_M)
         for near in (cell - 1, cell, cell + 1) if twin else ():

@@ -41,11 +41,7 @@ class Faces:
     def _accept(
         self, face: FaceBox, picture: np.ndarray, target: Target, found: Detections, t: float
     ) -> FaceSighting | None:
-        if (
-            sighting := sighting_of(
-                face, face.strength * EXPECTED >= self._finder.min_strength, target, found
-            )
-        ) is None:
+        if (sighting := sighting_of(face, target, found)) is None:
             return None
         evidence = self._watched[target.key].evidence
         self._watched[target.key].failures = 0

@@ -13,7 +13,6 @@ FACE_M = 0.165  # the side of the detector's box
 SIZES = (1.0, 0.86, 1.16)  # of that, for children and large heads
 BELOW_TOP_M = 0.135  # from the top of the head to the middle of the face
 SLACK_M = 0.09  # for the error of the head's place and of the colour camera's calibration
-UNTRACKED_SLACK_M = 0.14  # a head in the background is placed less well
 MIN_FACE_PX = 15
 RELIEF_M = 0.2  # beside and above a real head, this far from its middle, there is air
 
@@ -23,11 +22,10 @@ class Head:
     column: float
     row: float
     width: float  # of the face, in pixels
-    slack_m: float
 
     @property
     def region(self) -> Box:
-        half = self.width * (0.5 + self.slack_m / FACE_M)
+        half = self.width * (0.5 + SLACK_M / FACE_M)
         return self.column - half, self.row - half, 2 * half, 2 * half
 
 
@@ -42,7 +40,6 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
             column,
             row,
             FACE_M * view.color_lens.fx / depth,
-            SLACK_M if target.key >= 0 else UNTRACKED_SLACK_M,
         )
     else:
         assert target.body.box
@@ -50,17 +47,16 @@ def head_in_picture(target: Target, found: Detections) -> Head | None:
             target.body.x,
             target.body.box[1] + BELOW_TOP_M * target.body.scale,
             FACE_M * target.body.scale,
-            SLACK_M,
         )
     inside = 0 < head.column < picture.shape[1] and 0 < head.row < picture.shape[0]
     return head if inside and MIN_FACE_PX <= head.width < picture.shape[0] else None
 
 
-def sighting_of(face: FaceBox, clear: bool, target: Target, found: Detections) -> FaceSighting | None:
+def sighting_of(face: FaceBox, target: Target, found: Detections) -> FaceSighting | None:
     """None for a face on a poster or a screen: the depth must show a head there, with air around it."""
     view, head = found.view_of(target.body), head_in_picture(target, found)
     if view is None or head is None:
-        return FaceSighting(None, 0.0, face.strength, clear)
+        return FaceSighting(None, 0.0, face.strength)
     left, top, width, height = face.box
     across, down = (
         np.array([left + width / 2 - head.column, top + height / 2 - head.row]) * FACE_M / head.width
@@ -75,7 +71,6 @@ def sighting_of(face: FaceBox, clear: bool, target: Target, found: Detections) -
         (x - body.head_x + body.x, y - body.head_y + body.y, z + BELOW_TOP_M),
         towards_camera,
         face.strength,
-        clear,
     )
 
 

@@ -2,15 +2,13 @@
 
 A pixel has two layers. The far one is the room: the farthest surface seen for a while, or nothing where the
 camera gets no reading. The near one collects whatever keeps appearing in front of it, such as a flickering
-edge or a moved chair, and counts as background once it has been there for long enough. What is known to
-be a door need not wait: it is background until it moves on.
+edge or a moved chair, and counts as background once it has been there for long enough.
 """
 
 import cv2
 import numpy as np
 
 from agent.compute.kernel import kernel
-from agent.core.view import FRESH, STANDING, WORN
 
 SETTLE_S = 1.0  # the first readings, which are all taken to be the room
 MARGIN_M = 0.04  # the least that a person stands out from a surface
@@ -23,19 +21,16 @@ ESTABLISHED = 0.25  # the weight from which the near layer is background: about 
 PERMANENT = 0.98  # and from which it replaces the far layer
 
 RECENT_S = 0.8  # averaged over this, a person too faint for one frame stands out from the noise
-THING_S = 0.5  # in which what is known to be a thing becomes background
-STANDING_S = 0.5  # foreground that has kept its depth for this long, on nobody, has been put there
 KNOWN = 30  # the samples that a stored or carried room counts for
-NEAR_PERSON, ON_PERSON = 1, 2
 
-FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT, THING, THING_WEIGHT, LAST, STOOD_S = range(11)
+FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT = range(7)
 HOLE, BARE, OTHER = range(3)  # kinds of pixel; a hole says nothing either way
 f32 = np.float32
 
 
 class Background:
     def __init__(self, height: int, width: int) -> None:
-        self.layers = np.zeros((11, height, width), np.float32)
+        self.layers = np.zeros((7, height, width), np.float32)
         self._margins = np.zeros(height * width, np.float32)
         self.age_s = 0.0
         self._foreground = np.zeros((height, width), np.uint8)
@@ -73,15 +68,6 @@ class Background:
         fresh.layers[VARIANCE] = np.where(hidden, (MARGIN_PER_M2 * room**2 / 2) ** 2, 0)
         return fresh
 
-    def absorb(self, depth: np.ndarray, pixels: np.ndarray, dt: float) -> None:
-        layers = self.layers.reshape(len(self.layers), -1)
-        layers[THING, pixels] = depth.ravel()[pixels]
-        layers[THING_WEIGHT, pixels] += dt / THING_S
-
-    def push_back(self, pixels: np.ndarray, metres: float) -> None:
-        self.layers[FAR, pixels] += metres
-        self.layers[NEAR_WEIGHT, pixels] = 0
-
     def update(self, depth: np.ndarray, dt: float, people: np.ndarray) -> np.ndarray:
         """Marks the foreground, and learns from every pixel that is not on one of the `people`."""
         layers, flat, people = self.layers.reshape(len(self.layers), -1), depth.ravel(), people.ravel()
@@ -106,7 +92,6 @@ def _update(
     _find_bare(depth, people, layers[FAR], layers[VARIANCE], layers[SAMPLES], margins, foreground)
     _follow(depth, foreground, drift, layers[FAR], layers[VARIANCE], layers[SAMPLES])
     _fade(foreground, absorb, layers[NEAR_WEIGHT], layers[BEYOND_S], layers[RECENT])
-    _clear(foreground, layers[THING_WEIGHT], layers[LAST])
     for at in range(len(depth)):
         pending, foreground[at] = foreground[at] == OTHER, 0
         if pending:
@@ -166,14 +151,6 @@ def _fade(
 
 
 @kernel
-def _clear(kinds: np.ndarray, things: np.ndarray, last: np.ndarray) -> None:
-    for at in range(len(kinds)):
-        kept = f32(kinds[at] != BARE)
-        things[at] *= kept
-        last[at] *= kept
-
-
-@kernel
 def _judge(
     layers: np.ndarray,
     at: int,
@@ -182,8 +159,8 @@ def _judge(
     person: int,
     dt: float,
     absorb: np.float32,
-) -> int:
-    """For a pixel that is not the bare room: 0, or its kind of foreground."""
+) -> bool:
+    """For a pixel that is not the bare room: whether it is foreground."""
     least, gap, faint = _least(reading), layers[FAR, at] - reading, False
     near, weight = layers[NEAR, at], layers[NEAR_WEIGHT, at]
     if person:
@@ -201,13 +178,8 @@ def _judge(
                 1,
                 0,
             )
-        layers[THING_WEIGHT, at] = layers[LAST, at] = 0
-        return 0
+        return False
     layers[BEYOND_S, at] = 0
-    if reading > layers[THING, at] + 2 * margin:
-        layers[THING_WEIGHT, at] = 0
-    if layers[THING_WEIGHT, at] >= 0.99 and abs(reading - layers[THING, at]) <= margin:
-        return 0
     familiar = abs(reading - near) <= max(margin, 1.5 * least)
     if not person:
         if not familiar and weight > absorb:
@@ -221,11 +193,4 @@ def _judge(
                 near + 0.1 * (reading - near),
                 weight + absorb * (1 - weight),
             )
-    if familiar and weight >= ESTABLISHED:
-        return 0
-    if abs(reading - layers[LAST, at]) > 0.7 * margin:
-        layers[LAST, at], layers[STOOD_S, at] = reading, 0
-    else:
-        layers[LAST, at] += 0.2 * (reading - layers[LAST, at])
-        layers[STOOD_S, at] += dt * (person != ON_PERSON)
-    return STANDING if layers[STOOD_S, at] >= STANDING_S else WORN if person == ON_PERSON else FRESH
+    return not (familiar and weight >= ESTABLISHED)

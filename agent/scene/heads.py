@@ -5,7 +5,6 @@ from collections import deque
 
 import numpy as np
 
-from agent.compute.kernel import kernel
 from agent.core.body import USUAL_STATURE_M, Body
 from agent.core.pose import Pose
 from agent.core.view import View
@@ -57,17 +56,9 @@ class HeadTracks:
 
 def ends_of(body: Body, view: View) -> tuple[np.ndarray, np.ndarray]:
     """The top of the head and the lowest point, in camera axes."""
-    foot = view.points.xyz[_lowest(view.points.xyz, body.points)]
+    foot = body.xyz[body.xyz[:, 2].argmin()]
     ends = (np.array([(body.head_x, body.head_y, body.top), foot]) - view.pose.origin) @ view.pose.rotation
     return ends[0], ends[1]
-
-
-@kernel
-def _lowest(xyz: np.ndarray, points: np.ndarray) -> int:
-    lowest = points[0]
-    for point in points:
-        lowest = point if xyz[point, 2] < xyz[lowest, 2] else lowest
-    return lowest
 
 
 def _plane_normal(directions: np.ndarray) -> np.ndarray:

@@ -1,48 +1,35 @@
-"""Marks the pixels that show people, which the background must never learn."""
+"""Marks the pixels that the background must not learn: people's, and those of whatever may be someone on the floor."""
 
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
-from agent.core.body import Contact, Target
-from agent.core.view import WORN, View
-from agent.scene.background import NEAR_PERSON, ON_PERSON
+from agent.core.body import Body, Contact, Target
+from agent.core.view import View
 
 HALO = np.ones((5, 5), np.uint8)
-LOW_M, STILL_M_PER_S = 1.4, 0.3  # someone lower and slower than this may have their legs stretched out
-LEGS_M, SHINS_M = 1.3, 0.45  # how far and how high those reach
+DOUBTFUL, BODY_M2 = 0.1, 0.15  # the likeness and the size from which something on the floor is never learned
+AROUND_M, DOWN_M = (
+    0.9,
+    0.6,
+)  # the model may leave out the limbs of someone who is down, or miss them as they land
 
 
-def mark_people(marks: np.ndarray, view: View, people: list[Target]) -> None:
+def mark_people(marks: np.ndarray, view: View, people: list[Target], bodies: list[Body]) -> None:
     marks[:] = 0
-    if not people:
-        return
-    flat, points = marks.ravel(), view.points
-    cylinders = [cylinder for person in people for cylinder in _cylinders(person)]
-    _mark_near(flat, points.xyz, points.pixels, points.kinds, np.array(cylinders))
-    for person in people:
-        if person.body.camera == view.frame.camera and person.contact in (Contact.SEEN, Contact.SUNK):
-            flat[person.body.pixels] = ON_PERSON
-    cv2.dilate(marks, HALO, dst=marks)
-
-
-def _cylinders(person: Target) -> list[tuple[float, ...]]:
-    radius = 0.25 + 0.6 * max(person.body.length, 0.4)
-    mark = ON_PERSON if person.contact is Contact.MERGED else NEAR_PERSON
-    around = person.x, person.y, radius, person.height + 0.2, mark, False
-    # Legs that are measured apart from the trunk for a while are still theirs.
-    legs = person.x, person.y, LEGS_M, SHINS_M, ON_PERSON, True
-    return [around, legs] if person.height < LOW_M and person.speed < STILL_M_PER_S else [around]
-
-
-@kernel
-def _mark_near(
-    marks: np.ndarray, xyz: np.ndarray, pixels: np.ndarray, kinds: np.ndarray, cylinders: np.ndarray
-) -> None:
-    """Each upright cylinder is x, y, radius, top, its mark, and whether only what was on a person gets it."""
-    for row in range(len(cylinders)):
-        x, y, radius, top, mark, worn_only = cylinders[row]
-        for at in range(len(xyz)):
-            inside = (xyz[at, 0] - x) ** 2 + (xyz[at, 1] - y) ** 2 < radius * radius and xyz[at, 2] < top
-            if inside and (kinds[at] == WORN or not worn_only):
-                marks[pixels[at]] = max(marks[pixels[at]], int(mark))
+    doubtful = [b for b in bodies if b.centre_m < DOWN_M and b.likeness > DOUBTFUL and b.area_m2 > BODY_M2]
+    for body in doubtful + [person.body for person in people if person.contact is not Contact.HIDDEN]:
+        if body.camera == view.frame.camera:
+            marks.ravel()[body.pixels] = 1
+    apart = [
+        k
+        for k in people
+        if k.contact is Contact.SUNK or k.body.centre_m < DOWN_M or k.body.camera != view.frame.camera
+    ]
+    if apart:
+        pixels = np.flatnonzero(view.foreground)
+        x, y, z = view.points_at(pixels).T
+        for person in apart:
+            near = (np.hypot(x - person.x, y - person.y) < AROUND_M) & (z < max(person.height, DOWN_M))
+            marks.ravel()[pixels[near]] = 1
+    if people or doubtful:
+        cv2.dilate(marks, HALO, dst=marks)

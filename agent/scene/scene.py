@@ -1,31 +1,27 @@
 """Takes one camera's depth through steadying, the background and the survey of the room."""
 
 import logging
-import math
 from dataclasses import replace
 from functools import cache, partial
 
 import cv2
 import numpy as np
 
-from agent.core.body import MOVING_M_PER_S, Contact, Detections, Target
+from agent.core.body import MOVING_M_PER_S, Body, Contact, Target
 from agent.core.frame import Frame, Intrinsics
 from agent.core.insight import CameraInsight
 from agent.core.memory import SceneMemory
 from agent.core.pose import Pose
 from agent.core.shift import Shift
 from agent.core.view import View, Wall
-from agent.scene import still
 from agent.scene.background import SETTLE_S, Background
 from agent.scene.floor import find_walls
-from agent.scene.foreground import foreground_points
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
 from agent.scene.heads import ends_of
 from agent.scene.mount import AGREEMENT_DEG, Mount
 from agent.scene.people import mark_people
 from agent.scene.planes import find_planes
-from agent.scene.restless import ABOVE_PETS_M, Restless
 from agent.scene.steady import Steady
 from agent.scene.tamper import Condition, Tamper
 from agent.settings.config import CameraSettings
@@ -37,7 +33,7 @@ SURVEY_S = 10.0  # between looks at the background and the head tracks
 HEADS_S = 0.3
 KNOCKED_AFTER_S = 1.5  # a view that comes back sooner has only been shaken
 KNOCKED_DEG, KNOCKED_M = 2.0, 0.15  # a smaller offset is undone for as long as it lasts
-STILL_SEARCH_S = 120.0  # how long a newly learned room is searched for people who have not moved
+NEW_S = 20.0  # for this long after it is first seen, a room may well have people in it
 
 
 class Scene:
@@ -55,20 +51,18 @@ class Scene:
         if memory and memory.lens == lens and memory.depth.shape == self._shape:
             self._background.restore(memory.depth, memory.noise)
             self.mount.restore(memory.up, memory.height_m, memory.typed)
-            self._tamper.reference, self._search_until_t = memory.depth, -math.inf
+            self._tamper.reference, self._restored = memory.depth, True
             self._steady.anchor(memory.depth, afresh=True)
 
     def relearn(self) -> None:
         self.mount = Mount(self._settings)
         self._steady = Steady(self._grid.lens)
         self._surveyed: Pose | None = None
-        self._search_until_t = math.inf  # set by the first frame
+        self._restored = False
         self._start_a_view(Background(*self._shape), np.zeros(self._shape, np.uint8))
 
     def _start_a_view(self, background: Background, people: np.ndarray) -> None:
-        self.still_heads: list[np.ndarray] = []
         self._background, self._tamper, self._people = background, Tamper(), people
-        self._restless = Restless()
         self._furniture = np.zeros((0, 0), np.float32)
         self._walls: tuple[Wall, ...] = ()
         self._sources: np.ndarray | None = None
@@ -84,7 +78,8 @@ class Scene:
 
     def insight(self, view: View) -> CameraInsight:
         in_doubt = (self.mount.disagreement_deg or 0.0) > AGREEMENT_DEG
-        pictures = view.depth.copy(), self._background.depth, view.points.pixels, view.frame.color
+        changed = cv2.morphologyEx(view.foreground, cv2.MORPH_OPEN, np.ones((2, 2), np.uint8))
+        pictures = view.depth.copy(), self._background.depth, np.flatnonzero(changed), view.frame.color
         return CameraInsight(view.lens, self.mount.pose, *pictures, view.max_range_m, in_doubt)
 
     def is_unchanged(self, frame: Frame) -> bool:
@@ -105,65 +100,19 @@ class Scene:
         mask = self._background.update(depth, dt, self._people)
         if self._background.age_s >= self._next_survey_s:
             self._survey(frame)
-        pose, known, reach = (
-            self.mount.pose or GUESSED_POSE,
-            self.mount.pose is not None,
-            self._settings.max_range_m,
-        )
-        points = self._restless.without(foreground_points(depth, mask, lens, pose, reach, known), pose.origin)
-        return View(
-            frame,
-            lens,
-            pose,
-            known,
-            depth,
-            mask,
-            points,
-            self._background.far,
-            self._furniture,
-            self._restless.suspect,
-            self._walls,
-            reach,
-        )
+        pose, new = self.mount.pose, self._background.age_s < NEW_S and not self._restored
+        known = self._furniture, self._walls, self._settings.max_range_m
+        return View(frame, lens, pose or GUESSED_POSE, pose is not None, depth, mask, new, *known)
 
-    def learn_from(self, view: View, targets: list[Target]) -> None:
+    def learn_from(self, view: View, targets: list[Target], bodies: list[Body]) -> None:
         """Keeps people out of the background, seen or not, and follows their heads."""
         people = [target for target in targets if target.person]
-        mark_people(self._people, view, people)
-        self._restless.spare(people)
+        mark_people(self._people, view, people, bodies)
         if people and (age_s := self._background.age_s) >= self._next_heads_s:
             self._next_heads_s = age_s + HEADS_S
-            own = [k for k in people if k.body.camera == view.frame.camera]
+            own = [k for k in people if k.body.camera == view.frame.camera and not k.body.top_cut]
             walking = [k for k in own if k.contact is Contact.SEEN and k.speed > MOVING_M_PER_S]
-            for walker in (k for k in walking if k.body.has_head):
-                self._restless.walked_at(walker.x, walker.y, view.pose.origin)
-            whole = [k for k in walking if not k.body.top_cut][:2]
-            self.mount.heads.add(age_s, {k.key: ends_of(k.body, view) for k in whole})
-
-    def learn_things(self, view: View, found: Detections, targets: list[Target], dt: float) -> None:
-        """A door that has swung need not wait, as a doubtful thing does, to become background."""
-        taken = {k.body for k in targets if k.person or (k.mobile and k.speed > 0.4)}
-        things = [
-            body
-            for body in found.things + found.bodies
-            if body.camera == view.frame.camera and body not in taken
-        ]
-        for thing in things:
-            if thing.is_slab:
-                self._background.absorb(view.depth, thing.pixels[self._people.ravel()[thing.pixels] == 0], dt)
-        if points := [
-            thing.points
-            for thing in things
-            if thing.top > ABOVE_PETS_M and not (thing.has_head or thing.is_slab)
-        ]:
-            self._restless.learn(view, np.concatenate(points), dt)
-
-    def uncover(self, head_top: np.ndarray) -> None:
-        """Someone is under this head, so the background there is not the room."""
-        room, pose = self._background.depth, self.mount.pose or GUESSED_POSE
-        body = still.body_under(head_top, room, self._grid.lens, pose)
-        self._background.push_back(body, still.BEHIND_M)
-        self.still_heads = [top for top in self.still_heads if top is not head_top]
+            self.mount.heads.add(age_s, {k.key: ends_of(k.body, view) for k in walking[:2]})
 
     def _steadied(self, raw: np.ndarray, dt: float) -> np.ndarray:
         """The depth in the view that the room is known in. A view that stays away from it becomes the new one."""
@@ -205,11 +154,10 @@ class Scene:
         return depth
 
     def _survey(self, frame: Frame) -> None:
-        room, age_s, lens, t = self._background.depth, self._background.age_s, self._grid.lens, frame.t
+        room, age_s, lens = self._background.depth, self._background.age_s, self._grid.lens
         self._steady.anchor(room, afresh=self._tamper.reference is None)
         settled = age_s >= SETTLE_S
         self._next_survey_s = age_s + SURVEY_S if settled else SETTLE_S
-        self._restless.end_spell(SURVEY_S)
         planes = cache(partial(find_planes, room, lens))
         self.mount.survey(planes, settled)
         before, pose = self._surveyed, self.mount.pose or GUESSED_POSE
@@ -218,11 +166,5 @@ class Scene:
         xyz = pose.back_project(room, lens)
         self._surveyed, self._furniture = pose, furniture_plan(room, xyz, pose.origin)
         self._tamper.reference = room if settled else None
-        self._search_until_t = min(self._search_until_t, t + STILL_SEARCH_S)
-        self.still_heads = (
-            still.head_tops(room, xyz, lens, pose, self._settings.max_range_m)
-            if t < self._search_until_t and settled and self.mount.pose
-            else []
-        )
         if before and before is not pose:
             self.shift, self._sources = Shift(frame.camera, before, pose, self._sources), None

@@ -6,14 +6,12 @@ One that was left out would stall the daemon for seconds when it is first wanted
 import numpy as np
 
 from agent.compute.kernel import showing_progress
-from agent.core.view import PLAN_CELLS
 from agent.detect import classifier
 from agent.detect.silhouettes import fit_boxes
 from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
 from agent.scene.grid import DepthGrid
 from agent.scene.offset import Offset
-from agent.scene.restless import keep_mask
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
 
@@ -31,12 +29,6 @@ def compile_kernels() -> None:
     descriptor.describe(grey)
     classifier.describe(grey)
     cascade.normalised_windows(grey, 20, 20, 1.0)
-    keep_mask(
-        np.zeros((PLAN_CELLS, PLAN_CELLS), np.float32),
-        np.zeros((0, 3), np.float32),
-        np.zeros(3),
-        np.zeros((0, 2)),
-    )
 
 
 if __name__ == "__main__":

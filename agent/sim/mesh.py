@@ -30,7 +30,13 @@ class Mesh:
 
 @kernel
 def _draw(
-    seen: np.ndarray, faces: np.ndarray, parts: np.ndarray, mark: int, lens: Pinhole, depth: np.ndarray, marks: np.ndarray
+    seen: np.ndarray,
+    faces: np.ndarray,
+    parts: np.ndarray,
+    mark: int,
+    lens: Pinhole,
+    depth: np.ndarray,
+    marks: np.ndarray,
 ) -> None:
     fx, fy, cx, cy = lens
     corners = np.empty((4, 3))  # column, row and inverse depth, of what is left in front of the camera
@@ -40,7 +46,11 @@ def _draw(
             a, b = faces[face, corner], faces[face, (corner + 1) % 3]
             x, y, z = seen[a, 0], seen[a, 1], seen[a, 2]
             if z >= NEAR_M:
-                corners[count, 0], corners[count, 1], corners[count, 2] = fx * x / z + cx, fy * y / z + cy, 1 / z
+                corners[count, 0], corners[count, 1], corners[count, 2] = (
+                    fx * x / z + cx,
+                    fy * y / z + cy,
+                    1 / z,
+                )
                 count += 1
             if (z >= NEAR_M) != (seen[b, 2] >= NEAR_M):
                 share = (NEAR_M - z) / (seen[b, 2] - z)
@@ -51,8 +61,14 @@ def _draw(
         for last in range(2, count):
             x0, x1, x2 = corners[0, 0], corners[last - 1, 0], corners[last, 0]
             y0, y1, y2 = corners[0, 1], corners[last - 1, 1], corners[last, 1]
-            left, right = max(int(np.ceil(min(x0, x1, x2))), 0), min(int(np.floor(max(x0, x1, x2))) + 1, depth.shape[1])
-            top, bottom = max(int(np.ceil(min(y0, y1, y2))), 0), min(int(np.floor(max(y0, y1, y2))) + 1, depth.shape[0])
+            left, right = (
+                max(int(np.ceil(min(x0, x1, x2))), 0),
+                min(int(np.floor(max(x0, x1, x2))) + 1, depth.shape[1]),
+            )
+            top, bottom = (
+                max(int(np.ceil(min(y0, y1, y2))), 0),
+                min(int(np.floor(max(y0, y1, y2))) + 1, depth.shape[0]),
+            )
             area = (x1 - x0) * (y2 - y0) - (x2 - x0) * (y1 - y0)
             if left >= right or abs(area) < 1e-9:
                 continue

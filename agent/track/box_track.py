@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from agent.core.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
-from agent.track import reliability as rates
+from agent.track import belief as rates
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.track import Track
 
@@ -64,9 +64,9 @@ class BoxTrack(Track):
         self.motion.scale = self.box[3] / USUAL_STATURE_M
         self.body, self.contact, self.seen_t, self._trusted = body, Contact.SEEN, t, True
         if body.likeness > SURE:
-            self.reliability.confirm()
+            self.belief.keep(rates.RELIABLE)
         likely = self.person is not None or body.likeness > LIKELY
-        self.reliability.update(True, rates.CONFIRM_S if likely else rates.DOUBTFUL_S, dt)
+        self.belief.update(True, rates.CONFIRM_S if likely else rates.DOUBTFUL_S, dt)
 
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
         self.contact = Contact.HIDDEN
@@ -82,7 +82,7 @@ class BoxTrack(Track):
             patience_s = rates.EXIT_S
         else:
             patience_s = rates.BEHIND_PERSON_S if covered else rates.BEHIND_THING_S
-        self.reliability.update(False, min(patience_s, max(self._seen_s, rates.VANISHED_S)), dt)
+        self.belief.update(False, min(patience_s, max(self._seen_s, rates.VANISHED_S)), dt)
         self._trusted = framed > 0.9 and t - self.seen_t <= min(TRUSTED_S, self._seen_s * EARNED)
 
 

@@ -5,181 +5,208 @@ import math
 
 import numpy as np
 
-from agent.core.body import USUAL_STATURE_M, WALKING_M_PER_S, Body, Contact, Detections, FaceSighting
+from agent.core.body import WALKING_M_PER_S, Body, Contact, Detections, FaceSighting
 from agent.core.shift import Shift
 from agent.core.view import SEAT_M
 from agent.settings.places import Area
-from agent.track import reliability as rates
-from agent.track.absence import TRUNK_AREA_M2, Absence, is_clear_above
-from agent.track.continuity import LIMB_M, LOW_M, LYING_M, SEATED, Lately
+from agent.track import belief as rates
+from agent.track.absence import Absence
 from agent.track.motion import BOX_ACCELERATION
-from agent.track.origins import Origin
 from agent.track.particles import Particles
-from agent.track.proof import Proof
 from agent.track.track import Track
 
-UPRIGHT_ERROR_M, SPRAWLED_ERROR_M, MERGED_ERROR_M = 0.05, 0.12, 0.15  # of a body's centre
-SINKING_S, USUAL_S = 0.2, 3.0  # time constants of the top's speed, and of its usual height
+UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
+SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
-MEASURED_S = 2.0  # of walking; after that, shuffling on a bed shrinks nobody
+# Log odds, beside the model's own: for someone who is counted already, and for a face or the classifier's word.
+COUNTED, VOUCHED = 2.0, 2.0
+WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
+PLAIN_M2 = 0.4  # a look at less of someone counts against them only in part
+LIMB_M, IN_PLACE_M, SHADOW_M = (
+    1.3,
+    0.6,
+    2.0,
+)  # how far someone may be: fallen or stretched; still; behind another
+LOW_M, RISE_M = (
+    0.6,
+    0.6,
+)  # of the centre: it is down below the one, and nobody lifts it by the other between frames
+JUST_NOW_S = 1.0
 
 
 class DepthTrack(Track):
-    def __init__(
-        self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area], origin: Origin
-    ) -> None:
+    def __init__(self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area]) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         if body.camera is None:
             self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
-        self._proof = Proof(body, origin.left_behind, origin.expected)
-        self._rose_from = origin.rose_from
-        self._usual_top, self._upright_top = body.top, USUAL_STATURE_M
-        self._sinking = self._speed_when_seen = self._walked_s = 0.0
-        self._behind_someone = False
-
-    @property
-    def is_pet(self) -> bool:
-        return self.person is None and self._proof.on_four_legs
+        self._sinking = self._speed_when_seen = self._unseen_s = 0.0
+        self._behind_someone = self._vouched = False
+        self._arrived = False  # has been surely a person, and no part of the room
 
     @property
     def is_down(self) -> bool:
-        return self.person is not None and self.height < LYING_M
+        return self.body.centre_m < LOW_M or self.body.is_lying
 
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)
-        heights = self.height, self._usual_top, self._upright_top
-        speeds = self._speed_when_seen, self._sinking
-        self._lately = Lately(
-            self.body, self.contact, self.place, *heights, *speeds, self._behind_someone, t - self.seen_t
-        )
-        self._behind_someone = False
+        self._unseen_s = t - self.seen_t
 
     def carry(self, shift: Shift) -> None:
         motion, body = self.motion, shift.body(self.body)
         dx, dy, rise = body.x - self.body.x, body.y - self.body.y, body.top - self.body.top
-        self.body, self.height, self._usual_top = body, self.height + rise, self._usual_top + rise
+        self.body, self.height = body, self.height + rise
         self.place, self._birthplace = (shift.place(*at, body.level) for at in (self.place, self._birthplace))
         velocity = complex(motion.vx, motion.vy) * cmath.rect(1, shift.turn)
         motion.x, motion.y, motion.vx, motion.vy = motion.x + dx, motion.y + dy, velocity.real, velocity.imag
         self.particles.move_by(dx, dy, rise, shift.turn)
-        self._proof.move_by(dx, dy)
         if self.facing is not None:
             self.facing = math.remainder(self.facing + shift.turn, math.tau)
 
-    def has_risen_from(self, other: Track, body: Body) -> bool:
-        return self._rose_from == other.key and other.is_down and body.likeness > 0.5 and not self.mobile
+    def may_take(self, body: Body) -> bool:
+        distance, rise = math.dist(self.place, (body.x, body.y)), body.centre_m - self.body.centre_m
+        if (
+            not body.is_sure
+        ):  # only what goes on from them: in their place, or where they may have just fallen
+            fallen = self._sinking > SINKING_M_PER_S and distance < LIMB_M and rise < 0 and not body.is_stale
+            near = min(distance, math.dist((self.motion.x, self.motion.y), (body.x, body.y))) < IN_PLACE_M
+            return fallen or (
+                near and abs(rise) < RISE_M and (self.body.is_stale or self.is_down or not body.is_stale)
+            )
+        # A visitor who took the track of someone who is down would clear their alarm.
+        risen_unseen = self.contact is Contact.SUNK and not (body.at_edge or self.body.at_edge)
+        return (
+            not self.is_down
+            or rise < RISE_M
+            or (distance < IN_PLACE_M and (risen_unseen or self._unseen_s * 2 >= JUST_NOW_S))
+        )
+
+    def may_reach(self, body: Body) -> bool:
+        lately = self._unseen_s < JUST_NOW_S or self.contact is Contact.SUNK
+        reach = SHADOW_M if self._behind_someone and not body.at_edge else LIMB_M * lately
+        return math.dist(self.place, (body.x, body.y)) < reach and self.may_take(body)
 
     def covers(self, body: Body) -> bool:
-        return self._lately.has_part(body)
+        own = self.body
+        sprawled = (
+            self.contact is Contact.SEEN and own.is_lying and abs(body.centre_m - own.centre_m) < SEAT_M
+        )
+        along = complex(own.x - own.head_x, own.y - own.head_y)
+        way = complex(body.x - own.head_x, body.y - own.head_y)
+        share = min(
+            max((way * along.conjugate()).real / (abs(along) ** 2 + 1e-6), 0), 3
+        )  # their feet are at 3
+        return sprawled and abs(way - share * along) < IN_PLACE_M / 2
 
-    def prefers(self, body: Body, linked: Body | None) -> bool:
-        return self._lately.is_rather(body, linked)
-
-    def may_take(self, body: Body) -> bool:
-        return self.person is None or self._lately.could_be(body)
+    def begin(self, dt: float) -> None:
+        self._weigh(dt)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         body = found.bodies[index]
-        if self.person and self._lately.is_only_a_glimpse(body):
-            self._sink(True, rates.DOUBTFUL_S, dt)
-        elif self.person and self._lately.has_toppled_from(body):
-            self.miss(found, [], t, dt)
-        else:
-            assert found.voxels
-            columns = np.flatnonzero(found.voxels.owners == index)
-            self.particles.follow(self.motion.x, self.motion.y, dt, found.voxels, columns, body)
-            self._follow_the_top(body, found, dt)
-            self._follow_the_way(body, dt)
-            self.body, self.contact, self.seen_t = body, Contact.SEEN, t
-            self._judge(found, dt)
+        assert found.voxels
+        columns = np.flatnonzero(found.voxels.owners == index)
+        self.particles.follow(self.motion.x, self.motion.y, dt, found.voxels, columns, body)
+        before = self.height
+        self.particles.weigh_head(body.height_m, self._unseen_s)
+        self.height = self.particles.head
+        self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / self._unseen_s - self._sinking)
+        self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
+        self._follow_the_way(dt)
+        self._weigh(dt)
+
+    def vouch(self) -> None:
+        self._vouched = True
 
     def see_face(self, sighting: FaceSighting) -> None:
         super().see_face(sighting)
+        self.vouch()
         if sighting.place:
             self.particles.weigh_face(sighting.place, sighting.strength)
             self.height, self.facing = self.particles.head, self.particles.weigh_facing(sighting.facing, 0.4)
 
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
-        absence = Absence(found, self._lately, (self.motion.x, self.motion.y))
+        absence = Absence(found, self.body, (self.motion.x, self.motion.y))
+        falling = self._sinking > SINKING_M_PER_S
+        resting = self.is_down or (self._speed_when_seen < WALKING_M_PER_S and self.body.is_seated)
         if self.person is None:
             self.contact = Contact.HIDDEN
-            self.reliability.update(False, rates.VANISHED_S, dt)
-        elif len(columns := absence.columns_among([(k.motion.x, k.motion.y) for k in seen])):
-            self._merge(found, columns, seen, dt)
-        elif absence.is_faintly_there():
-            self._sink(True, rates.DOUBTFUL_S, dt)
-        elif (way := absence.way_to_where_they_lie((self.particles.x, self.particles.y))) is not None:
-            self.particles.move_by(*way)
+            self.belief.update(False, rates.VANISHED_S, dt)
+        elif resting and self._arrived and absence.remains():
+            self._sink(self._patience_s(), dt)
+        elif len(columns := absence.columns_among([(k.motion.x, k.motion.y) for k in seen], self.height)):
+            self._merge(found, columns, dt)
+        elif (place := self._hiding_place(absence, falling)) is not None:
+            self.particles.move_by(place[0] - self.particles.x, place[1] - self.particles.y)
             # A bed or a sofa that looks just as it does empty has nobody in it.
-            on_furniture = found.furniture_at(*self.place) > SEAT_M
-            self._sink(False, rates.STILL_HIDDEN_S if on_furniture else rates.SUNK_S, dt)
+            self._sink(rates.STILL_HIDDEN_S if found.furniture_at(*place) > SEAT_M else rates.SUNK_S, dt)
         else:
             self._hide(absence, dt)
 
-    def _follow_the_top(self, body: Body, found: Detections, dt: float) -> None:
-        before, unseen_s = self.height, self._lately.unseen_s
-        # At the edge, a leaver's legs are all that shows.
-        enough = body.area_m2 > TRUNK_AREA_M2 * (1 + self.body.at_edge)
-        believed = not body.top_cut or body.top > before or self.contact is Contact.SUNK
-        if believed or (enough and (_is_flat(body) or is_clear_above(found, body, before))):
-            self.particles.weigh_head(body.top, unseen_s)
-            self.height = self.particles.head
-        self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / unseen_s - self._sinking)
-        self._usual_top += min(1.0, dt / USUAL_S) * (self.height - self._usual_top)
+    def _hiding_place(self, absence: Absence, falling: bool) -> np.ndarray | None:
+        here = np.array([self.particles.x, self.particles.y])
+        if not (self._arrived and absence.found.floor_known) or absence.is_beyond_a_wall():
+            return None
+        if self.contact is Contact.SUNK or self.is_down:
+            return absence.where_they_lie(here, False)
+        toppled = self.contact is Contact.SEEN and (falling or self.body.is_low or absence.has_dropped())
+        return absence.where_they_lie(here, True) if toppled else None
 
-    def _follow_the_way(self, body: Body, dt: float) -> None:
-        motion, particles = self.motion, self.particles
-        sprawled = _is_flat(body) or (body.length > LIMB_M and not body.has_head)
-        vague = sprawled or body.camera is None
-        motion.correct(particles.x, particles.y, SPRAWLED_ERROR_M if vague else UPRIGHT_ERROR_M)
-        if sprawled:  # pieces come and go, and move the centre of someone who lies still
+    def _weigh(self, dt: float) -> None:
+        body = self.body
+        self._arrived |= body.is_sure and not body.is_stale and self.person is not None
+        log_odds = (
+            body.shape.log_odds + COUNTED * (1 - body.shape.stale / 2)
+            if self.person and body.shape
+            else body.log_odds
+        )
+        log_odds += VOUCHED * self._vouched
+        if log_odds < 0 and self._arrived and (body.is_lying or self.is_down or body.is_seated):
+            self.belief.update(False, self._patience_s() if not body.is_stale else rates.STILL_HIDDEN_S, dt)
+        else:
+            self.belief.weigh(log_odds * (min(body.area_m2 / PLAIN_M2, 1) if log_odds < 0 else 1), dt)
+        if self.person is None and body.likeness > WORTH_WATCHING:
+            self.belief.keep(rates.ELIMINATE)
+
+    def _patience_s(self) -> float:
+        """With someone who has come to rest, whom the model doubts while what changed is still there."""
+        if not self.is_down:
+            return rates.STILL_HIDDEN_S
+        return math.inf if self.mobile and self.body.centre_m < LOW_M else rates.SUNK_S
+
+    def _follow_the_way(self, dt: float) -> None:
+        motion, particles, body = self.motion, self.particles, self.body
+        vague = body.is_lying or body.camera is None or not body.is_sure
+        motion.correct(particles.x, particles.y, VAGUE_ERROR_M if vague else UPRIGHT_ERROR_M)
+        if body.is_lying:  # pieces come and go, and move the centre of someone who lies still
             motion.coast(motion.x, motion.y, 4 * dt)
         self._speed_when_seen = max(motion.speed, self._speed_when_seen - SLOWING * dt)
-        if motion.speed > WALKING_M_PER_S and not _is_flat(body):
-            if body.upright and not body.top_cut and abs(self.height - self._usual_top) < 0.1:
-                self._walked_s += dt
-                if self._walked_s < MEASURED_S or self.height > self._upright_top:
-                    self._upright_top += min(1.0, 2 * dt) * (self.height - self._upright_top)
-            self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), self._lately.unseen_s)
-        elif self._sinking > 0.2 and self.height < SEATED * self._upright_top:
+        if motion.speed > WALKING_M_PER_S and not body.is_lying:
+            self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), self._unseen_s)
+        elif body.is_seated and self._sinking > rates.STILL_M_PER_S:
             self.facing = None  # people turn round to sit down
 
-    def _judge(self, found: Detections, dt: float) -> None:
-        body, speed = self.body, self.motion.speed
-        if self.person is not None:
-            wrong = self._proof.was_wrong(body, found, speed, dt)
-            self.reliability.update(not wrong, rates.DOUBTFUL_S if wrong else rates.CONFIRM_S, dt)
-        elif time_constant_s := self._proof.time_constant_s(body, self.mobile, speed, dt):
-            self.reliability.update(True, time_constant_s, dt)
-        elif self.reliability.value < rates.UNPROVEN:
-            self.reliability.update(True, rates.DOUBTFUL_S, dt)
-
-    def _merge(self, found: Detections, columns: np.ndarray, seen: list[Track], dt: float) -> None:
+    def _merge(self, found: Detections, columns: np.ndarray, dt: float) -> None:
         assert found.voxels
         self.contact, motion, particles = Contact.MERGED, self.motion, self.particles
         particles.follow(motion.x, motion.y, dt, found.voxels, columns, None)
-        motion.correct(particles.x, particles.y, MERGED_ERROR_M)
-        # Foreground that is nobody's may be a thing, unless it is someone lying among things.
-        shared = self.height < LOW_M or any(k.motion.distance_to(motion) < LIMB_M for k in seen if k.person)
-        self.reliability.update(shared, rates.BEHIND_THING_S, dt)
+        motion.correct(particles.x, particles.y, VAGUE_ERROR_M)
+        # What is nobody's, and no person to the model, is most likely a door.
+        self._behind_someone = bool(np.mean(found.voxels.owners[columns] >= 0) > 0.5)
+        self.belief.update(False, rates.BEHIND_PERSON_S if self._behind_someone else rates.BEHIND_THING_S, dt)
 
-    def _sink(self, present: bool, time_constant_s: float, dt: float) -> None:
+    def _sink(self, patience_s: float, dt: float) -> None:
         self.contact = Contact.SUNK
         self.motion.coast(self.particles.x, self.particles.y, math.inf)
-        self.reliability.update(present, time_constant_s, dt)
+        self.belief.update(False, patience_s, dt)
 
     def _hide(self, absence: Absence, dt: float) -> None:
         self.contact, particles = Contact.HIDDEN, self.particles
         heights = self.height - 0.15, 0.7 * self.height  # the head and the chest
         hidden = particles.hide(*absence.predicted, dt, absence.found, heights)
         self.motion.coast(particles.x, particles.y, dt)
-        patience_s = absence.patience_s((particles.x, particles.y), heights, hidden, self._doors)
-        self.went_missing = patience_s != rates.EXIT_S and absence.found.floor_known
-        self._behind_someone = patience_s == rates.BEHIND_PERSON_S
-        self.reliability.update(False, patience_s, dt)
-
-
-def _is_flat(body: Body) -> bool:
-    return body.length > max(0.6, 1.2 * body.top)
+        still = self._speed_when_seen < rates.STILL_M_PER_S and self._arrived
+        patience_s, self._behind_someone = absence.patience_s(
+            (particles.x, particles.y), heights, hidden, still, self._doors
+        )
+        self.belief.update(False, patience_s, dt)

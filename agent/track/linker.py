@@ -21,7 +21,6 @@ MISSED_COST = 2.0  # whoever was hidden a frame ago most likely still is
 STALE_S = 0.45  # unseen for longer, a track has to look right to take a body, even with no rival
 STRANGER_COST = 8.0  # of colour and parts together
 SPARSE_COST = 3.0  # for a residual of 1
-UPRIGHT_M = 1.3  # from here nobody gets onto the body of someone who is lying down
 
 
 class Linker:
@@ -53,19 +52,22 @@ class Linker:
             ]
             return self.pool[name].cost(np.array(distances))
 
-        down = [track for track in tracks if track.is_down]
-        theirs = [not body.has_head and any(_lies_in(track, body) for track in down) for body in found.bodies]
         for row, (track, priors) in enumerate(zip(tracks, gate.tolist(), strict=True)):
             for column, body in enumerate(found.bodies):
-                taken = theirs[column] and track.height > UPRIGHT_M
-                if priors[column] < math.inf and (taken or not track.may_take(body)):
+                if priors[column] < math.inf and not track.may_take(body):
                     gate[row, column] = np.inf
             if t - track.seen_t > STALE_S and track.contact is Contact.HIDDEN:
                 rows, columns = np.array([row]), np.flatnonzero(gate[row] < np.inf)
                 strange = (cost("color", rows, columns) + cost("parts", rows, columns))[0] > STRANGER_COST
                 gate[row, columns[strange]] = np.inf
         levels: list[Level] = [partial(cost, name) for name in self.pool.order()]
-        links = associate(gate, [*levels, partial(_sparse_cost, tracks, found.bodies, looks)])
+        levels.append(partial(_sparse_cost, tracks, found.bodies, looks))
+        # Doubtful bodies go only to the tracks that find no sure one.
+        sure = np.array([body.is_sure or body.box is not None for body in found.bodies])
+        links = associate(np.where(sure, gate, np.inf), levels)
+        if len(links) < len(tracks) and not sure.all():
+            gate[list(links)] = np.inf
+            links |= associate(np.where(sure, np.inf, gate), levels)
         self._learn(geometry, [(row, column) for row, column in links.items() if tracks[row].person], dt)
         return links
 
@@ -80,12 +82,6 @@ class Linker:
             self.pool[name].learn(
                 distances.item(row, column), distances.item(row, rival) if rival != column else math.nan, dt
             )
-
-
-def _lies_in(track: Track, body: Body) -> bool:
-    return track.covers(body) or (
-        body.length > 1.0 and math.dist(track.place, (body.x, body.y)) < body.length / 2
-    )
 
 
 def direction(track: Track, found: Detections) -> int | None:
@@ -105,13 +101,12 @@ def direction(track: Track, found: Detections) -> int | None:
 
 def _geometry(tracks: list[Track], bodies: list[Body], t: float) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The cheap features' distances for every pair, and each pair's cost before any feature."""
-    seen = np.array([(b.x, b.y, b.top, b.top_cut, b.likeness, b.length) for b in bodies])
+    seen = np.array([(b.x, b.y, b.height_m, b.top_cut, b.likeness, b.length) for b in bodies])
     places = np.array(
         [(*k.place, k.motion.x, k.motion.y, k.motion.spread, k.motion.scale) for k in tracks], float
     )
     pasts = [
-        (k.height, t - k.seen_t, k.contact is Contact.HIDDEN, not (k.person or k.is_pet), k.body.length)
-        for k in tracks
+        (k.height, t - k.seen_t, k.contact is Contact.HIDDEN, not k.person, k.body.length) for k in tracks
     ]
     position, motion, rise, gate = _compare(places, np.array(pasts, float), seen, bool(bodies[0].box))
     return {"position": position, "motion": motion, "height": rise}, gate

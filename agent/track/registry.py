@@ -90,7 +90,7 @@ class Registry:
             due = t - record.looked_t >= period_s and track.is_in_plain_view(tracks)
             if due:
                 self._look_at(track, tracks, found, looks, t)
-            if track.reliability.reliable and (due or track.person is None):
+            if track.belief.reliable and (due or track.person is None):
                 record = self._records[track.key]
                 record.reliable_t = min(record.reliable_t, t)
                 self._name(track, t - record.reliable_t, tracks, t)
@@ -183,7 +183,7 @@ class Registry:
                 for other in tracks:
                     if other.identity is known:  # lost from sight, and now found somewhere else
                         other.identity = Identity(t)
-                        other.reliability.eliminate()
+                        other.belief.eliminate()
                 self.departed = [gone for gone in self.departed if gone is not known]
                 track.identity = known
                 return

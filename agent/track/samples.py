@@ -25,7 +25,7 @@ def sample(found: Detections, body: Body) -> np.ndarray:
 
 
 def _on_points(view: View, body: Body) -> np.ndarray:
-    xyz = view.points.xyz.take(body.points[:: 1 + len(body.points) // MAX_SAMPLES], axis=0)
+    xyz = np.ascontiguousarray(body.xyz[:: 1 + len(body.xyz) // MAX_SAMPLES])
     return _placed(xyz, view.color_pixels(xyz), view.color_lens.fx, body.x, body.y, view.pose.origin)
 
 

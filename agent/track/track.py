@@ -4,9 +4,9 @@ import math
 from abc import ABC, abstractmethod
 
 from agent.core.body import Body, Contact, Detections, FaceSighting, Target
+from agent.track.belief import RELIABLE, Belief
 from agent.track.identity import Identity
 from agent.track.motion import Motion
-from agent.track.reliability import Reliability
 
 TRAVELLED_M = 0.6  # farther than noise or a swaying curtain moves
 
@@ -22,24 +22,15 @@ class Track(ABC):
         self.motion = Motion(body.x, body.y, body.scale)
         self.place = body.x, body.y  # before this frame's prediction
         self.height = body.top
-        self.reliability = Reliability()
+        self.belief = Belief()
         self.overlap_s = 0.0  # how long it has stood in another track's place
         self.mobile = False
-        self.went_missing = False  # was last lost from sight where there is no way out
         self.facing: float | None = None
         self._birthplace = body.x, body.y
 
     @property
     def person(self) -> int | None:
         return self.identity.person
-
-    @property
-    def is_pet(self) -> bool:
-        return False
-
-    @property
-    def is_down(self) -> bool:
-        return False
 
     def target(self) -> Target:
         motion = self.motion
@@ -58,18 +49,21 @@ class Track(ABC):
 
     def see_face(self, sighting: FaceSighting) -> None:
         """A face confirms a newcomer at once, and keeps alive someone whom nothing else finds (Aalborg 8.5.2)."""
-        self.reliability.confirm()
+        self.belief.keep(RELIABLE)
+
+    def vouch(self) -> None:
+        """The person classifier takes it for a person."""
+        self.belief.keep(RELIABLE)
+
+    def begin(self, dt: float) -> None:  # noqa: B027
+        """Takes in its first body."""
 
     def may_take(self, body: Body) -> bool:
         """Whether this person could have become that body, given that it is within reach."""
         return True
 
-    def prefers(self, body: Body, linked: Body | None) -> bool:
-        """Whether a spare body is this person, in place of the one that was `linked`, if any."""
-        return False
-
-    def has_risen_from(self, other: "Track", body: Body) -> bool:
-        """Whether this unproven track is the other's person, who has got up behind something."""
+    def may_reach(self, body: Body) -> bool:
+        """Whether a spare body is this person, who was missed since they are farther off than the gate allows."""
         return False
 
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:

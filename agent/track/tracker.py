@@ -15,10 +15,9 @@ from agent.core.state import RoomState
 from agent.settings.config import Config
 from agent.settings.places import inside_any
 from agent.track.box_track import BoxTrack
-from agent.track.depth_track import DepthTrack
+from agent.track.depth_track import WORTH_WATCHING, DepthTrack
 from agent.track.linker import Linker
 from agent.track.look import Looks
-from agent.track.origins import Origins
 from agent.track.registry import Registry
 from agent.track.track import Track
 
@@ -37,7 +36,6 @@ class Tracker:
         self.registry = Registry(self.linker.pool, config.identity.forget_after_s)
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
-        self._origins = Origins()
         self.crowded, self._warned_t = False, -math.inf
         self._keys = itertools.count()
 
@@ -55,8 +53,11 @@ class Tracker:
             if row not in links:
                 track.miss(found, seen, t, dt)
         self._merge(dt)
-        self._origins.note(self.tracks, t)
-        spare = [body for at, body in enumerate(found.bodies) if at not in parts and body.likeness > 0]
+        spare = [
+            body
+            for at, body in enumerate(found.bodies)
+            if at not in parts and body.likeness > (0 if body.box else WORTH_WATCHING)
+        ]
         self.crowded = len(spare) > (room := MAX_TRACKS - len(self.tracks))
         if self.crowded and t - self._warned_t > WARN_S:
             self._warned_t = t
@@ -64,7 +65,7 @@ class Tracker:
                 "more than %d people or moving things are in view; the rest are not counted", MAX_TRACKS
             )
         for body in spare[:room]:
-            self._start(body, t)
+            self._start(body, t, dt)
         return [track.target() for track in self.tracks]
 
     def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:
@@ -73,9 +74,9 @@ class Tracker:
             if track.key in faces:
                 track.see_face(faces[track.key])
             elif track.key in vouched:
-                track.reliability.confirm()
+                track.vouch()
         self.registry.update(self.tracks, self._looks.found, self._looks, t)
-        self._drop([track for track in self.tracks if track.reliability.eliminated])
+        self._drop([track for track in self.tracks if track.belief.eliminated])
         return [track.target() for track in self.tracks]
 
     def report(self, state: RoomState) -> RoomState:
@@ -87,7 +88,7 @@ class Tracker:
         return [
             TrackInsight(
                 track.target(),
-                track.reliability.value,
+                track.belief.value,
                 track.particles.states[:, :2].copy() if isinstance(track, DepthTrack) else np.zeros((0, 2)),
                 curve_of(track.key),
             )
@@ -105,19 +106,18 @@ class Tracker:
         carried = [k for k in self.tracks if isinstance(k, DepthTrack) and k.body.camera == shift.camera]
         for track in carried:
             track.carry(shift)
-        self._origins.carry(shift)
         return {track.key for track in carried}
 
     def restart(self) -> None:
         """The coordinates are lost. People get their ids back as if they had stepped out."""
         self._drop(self.tracks)
 
-    def _start(self, body: Body, t: float) -> None:
+    def _start(self, body: Body, t: float, dt: float) -> None:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._ignore, body.x, body.y):
-            origin = self._origins.of(body, self.tracks, t)
-            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors, origin))
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors))
+            self.tracks[-1].begin(dt)
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
@@ -128,23 +128,14 @@ class Tracker:
         holders = {column: row for row, column in links.items()}
         for column, body in enumerate(found.bodies):
             holder = self.tracks[holders[column]] if column in holders else None
-            if holder and (
-                holder.is_pet or (holder.person and not (body.box and holder.contact is Contact.HIDDEN))
-            ):
+            if holder and holder.person and not (body.box and holder.contact is Contact.HIDDEN):
                 continue
             for row, track in enumerate(self.tracks):
-                linked = found.bodies[links[row]] if row in links else None
-                risen = holder is not None and holder.has_risen_from(track, body)
-                taken = (
-                    track.person is not None
-                    and track is not holder
-                    and (risen or track.prefers(body, linked))
-                )
+                taken = track.person and row not in links and body.is_sure and track.may_reach(body)
                 if taken or (track.person and track.covers(body)):
                     parts.add(column)
                     links.pop(holders.pop(column, -1), None)
                 if taken:
-                    holders.pop(links.get(row, -1), None)
                     links[row] = column
                     break
         return parts
@@ -160,10 +151,9 @@ class Tracker:
             )
             younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
             if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
-                younger.reliability.eliminate()
+                younger.belief.eliminate()
 
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
-            self._origins.note_end(track)
         self.tracks = [track for track in self.tracks if track not in ended]

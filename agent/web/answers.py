@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agent.activity.descent import LANDED_M, UPRIGHT_M
+from agent.activity.posture import FLOOR_M
 from agent.core.insight import Insight, TrackInsight
 from agent.errors import InputError
 from agent.publish.health import temperature_c
@@ -100,7 +100,7 @@ def _why(insight: Insight) -> dict[str, Any]:
             :: 1 + len(voxels.xy) // MAX_VOXELS
         ]
     return {
-        "band_m": [LANDED_M, UPRIGHT_M],
+        "band_m": [0, FLOOR_M],
         "cell_m": voxels.cell_m if voxels else 0,
         "voxels": columns.round(2).tolist(),
         "tracks": [_track(track) for track in insight.tracks],

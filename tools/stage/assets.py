@@ -45,7 +45,10 @@ class Assets:
         self._pieces: dict[str, list[Piece]] = {}
         for piece in cached("furniture", lambda: make_pieces(data / "synthetic/props.zip")):
             self._pieces.setdefault(piece.kind, []).append(piece)
-        self._pieces = {kind: [all_[at] for at in share(len(all_), training)] for kind, all_ in self._pieces.items()}
+        self._pieces = {
+            kind: [all_[at] for at in share(len(all_), training)] or all_
+            for kind, all_ in self._pieces.items()
+        }
 
     def piece(self, kind: str, rng: np.random.Generator) -> Piece:
         return self._pieces[kind][rng.integers(len(self._pieces[kind]))]

@@ -12,10 +12,22 @@ from tools.stage.solids import unit
 
 HAIR, TOP, TROUSERS, SKIN = range(4)  # a body's parts, which may differ in how well they reflect
 BONES = ["pelvis", "spine_03", "neck_01", "head"] + [
-    f"{bone}_{side}" for limb in (("upperarm", "lowerarm", "hand"), ("thigh", "calf", "foot")) for side in "lr" for bone in limb
+    f"{bone}_{side}"
+    for limb in (("upperarm", "lowerarm", "hand"), ("thigh", "calf", "foot"))
+    for side in "lr"
+    for bone in limb
 ]
 # The joint from which each of anny's bones hangs, by the start of its name; on the right, limbs are 3 further on.
-HANGS_FROM = {"Root": 0, "pelvis": 0, "spine_01": 0, "spine_02": 0, "spine_03": 1, "clavicle": 1, "neck": 2, "head": 2}
+HANGS_FROM = {
+    "Root": 0,
+    "pelvis": 0,
+    "spine_01": 0,
+    "spine_02": 0,
+    "spine_03": 1,
+    "clavicle": 1,
+    "neck": 2,
+    "head": 2,
+}
 LIMBS_FROM = {"upperarm": 4, "thigh": 10, "calf": 11, "foot": 11, "ball": 11}
 FOREARM = 5
 CHILDREN = 0.12
@@ -25,9 +37,14 @@ def make_shapes(count: int) -> dict[str, np.ndarray]:
     import anny
     import torch
 
-    model, rng = anny.Anny(rig="game_engine", topology="notoes_collapse10pc", skinning_method="lbs"), np.random.default_rng(0)
+    model, rng = (
+        anny.Anny(rig="game_engine", topology="notoes_collapse10pc", skinning_method="lbs"),
+        np.random.default_rng(0),
+    )
     traits = {name: rng.uniform(0.05, 0.95, count) for name in ("gender", "muscle", "weight", "proportions")}
-    traits["age"] = np.where(rng.random(count) < CHILDREN, rng.uniform(0.1, 0.35, count), rng.uniform(0.45, 1, count))
+    traits["age"] = np.where(
+        rng.random(count) < CHILDREN, rng.uniform(0.1, 0.35, count), rng.uniform(0.45, 1, count)
+    )
     traits["height"] = rng.uniform(0.3, 0.6, count)
     made = model(phenotype_kwargs={name: torch.from_numpy(values) for name, values in traits.items()})
     vertices, names = made["rest_vertices"].numpy(), list(model.bone_labels)
@@ -35,7 +52,13 @@ def make_shapes(count: int) -> dict[str, np.ndarray]:
     joints[:, CROWN, 2] = vertices[..., 2].max(axis=1)
     owners = np.array([_joint_of(name) for name in names])[model.vertex_bone_indices.numpy()]
     weights = (np.eye(JOINTS)[owners] * model.vertex_bone_weights.numpy()[..., None]).sum(axis=1)
-    return {"vertices": vertices, "joints": joints, "weights": weights, "faces": model.faces.numpy(), "child": traits["age"] < 0.4}
+    return {
+        "vertices": vertices,
+        "joints": joints,
+        "weights": weights,
+        "faces": model.faces.numpy(),
+        "child": traits["age"] < 0.4,
+    }
 
 
 def _joint_of(bone: str) -> int:
@@ -52,7 +75,9 @@ class MeshBody:
 
     def posed(self, joints: np.ndarray) -> tuple[Mesh, np.ndarray]:
         """With its bones along those of `joints`, and its pelvis at theirs. Returns its own joints too."""
-        vertices, own = _skin(self.rest.vertices, self.joints, self.weights, np.ascontiguousarray(joints, float))
+        vertices, own = _skin(
+            self.rest.vertices, self.joints, self.weights, np.ascontiguousarray(joints, float)
+        )
         return Mesh(vertices, self.rest.faces, self.rest.parts), own
 
 
@@ -84,11 +109,21 @@ class Wardrobe:
         dressed = self._dress(vertices, joints, stature_m / 1.7, rng)
         return MeshBody(Mesh(dressed, self._faces, self._parts), joints, self._shapes["weights"], stature_m)
 
-    def _dress(self, bare: np.ndarray, joints: np.ndarray, size: float, rng: np.random.Generator) -> np.ndarray:
+    def _dress(
+        self, bare: np.ndarray, joints: np.ndarray, size: float, rng: np.random.Generator
+    ) -> np.ndarray:
         corners, normals, u = bare[self._faces], np.zeros_like(bare), rng.uniform
-        np.add.at(normals, self._faces, np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None])
+        np.add.at(
+            normals,
+            self._faces,
+            np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None],
+        )
         coat = u(0.025, 0.05) if rng.random() < 0.25 else u(0.005, 0.022)
-        cloth = (self._trunk + 0.7 * self._arms) * coat + self._legs * u(0.008, 0.03) + self._hair * u(0.003, 0.035)
+        cloth = (
+            (self._trunk + 0.7 * self._arms) * coat
+            + self._legs * u(0.008, 0.03)
+            + self._hair * u(0.003, 0.035)
+        )
         folds = np.sin(bare @ rng.normal(0, 16, (3, 5)) + u(0, 6, 5)).sum(axis=1)
         dressed = bare + unit(normals) * (size * cloth * (1 + 0.25 * folds) + 0.003)[:, None]
         # A shirt hangs straight past the waist; a coat or a skirt goes on down.
@@ -124,7 +159,9 @@ def _times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _skin(vertices: np.ndarray, rest: np.ndarray, weights: np.ndarray, goal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _skin(
+    vertices: np.ndarray, rest: np.ndarray, weights: np.ndarray, goal: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     turns, joints = np.zeros((JOINTS, 3, 3)), goal.copy()
     for joint in range(JOINTS):
         parent = PARENTS[joint]
@@ -133,9 +170,14 @@ def _skin(vertices: np.ndarray, rest: np.ndarray, weights: np.ndarray, goal: np.
         if joint < CROWN:  # the trunk's three pieces turn with the hips or the shoulders
             left = 4 if joint else 10
             now = _frame(goal[left] - goal[left + 3], goal[joint + 1] - goal[joint])
-            turns[joint] = _times(now, _frame(rest[left] - rest[left + 3], rest[joint + 1] - rest[joint]).T.copy())
+            turns[joint] = _times(
+                now, _frame(rest[left] - rest[left + 3], rest[joint + 1] - rest[joint]).T.copy()
+            )
         elif joint % 3:  # a limb's bone swings by the least angle
-            a, b = (turns[parent] * (rest[joint + 1] - rest[joint])).sum(axis=1), goal[joint + 1] - goal[joint]
+            a, b = (
+                (turns[parent] * (rest[joint + 1] - rest[joint])).sum(axis=1),
+                goal[joint + 1] - goal[joint],
+            )
             half = a / np.sqrt((a * a).sum()) + b / np.sqrt((b * b).sum()) + 1e-6
             mirrors = [np.eye(3) - 2 * np.outer(n, n) / (n * n).sum() for n in (a, half)]
             turns[joint] = _times(_times(mirrors[1], mirrors[0]), turns[parent])

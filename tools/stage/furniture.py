@@ -26,7 +26,10 @@ KINDS = {
     "clothes": r"clothes$|jacket|suit$|dress$|trousers|clothes (rack|horse)|hanger|punching|teddy|sleeping bag|backpack",
     "plant": r"plant|ficus|yucca|bamboo|tree|cactus|lamp$|fan$",
 }
-ABOVE = Pose.from_angles(200, 90), Intrinsics(64, 64, 4000, 4000, 31.5, 31.5)  # 5 cm a pixel, with +y at the top
+ABOVE = (
+    Pose.from_angles(200, 90),
+    Intrinsics(64, 64, 4000, 4000, 31.5, 31.5),
+)  # 5 cm a pixel, with +y at the top
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,11 @@ def _catalogue() -> Iterator[tuple[str, Mesh, np.ndarray, float]]:
                 items.setdefault(entry[2], {})[entry[1]] = entry[3]
         for item in items.values():
             size = np.array([float(item[side]) / 100 for side in ("width", "depth", "height")])
-            if 0.2 < size.max() < 3 and item["model"].endswith(".obj") and not re.search(PEOPLE, item["name"], re.I):
+            if (
+                0.2 < size.max() < 3
+                and item["model"].endswith(".obj")
+                and not re.search(PEOPLE, item["name"], re.I)
+            ):
                 mesh = _read(archive.read(item["model"].lstrip("/")))
                 turn = np.array(item.get("modelRotation", "1 0 0 0 1 0 0 0 1").split(), float).reshape(3, 3)
                 upright = Mesh((mesh.vertices @ turn.T)[:, [0, 2, 1]] * (1, -1, 1), mesh.faces)
@@ -93,10 +100,19 @@ def _piece(name: str, mesh: Mesh, size: np.ndarray, elevation_m: float) -> Piece
     rows = np.flatnonzero(line > 0.15)
     seat_m = float(np.median(line[24:40] if kind == "bed" else line[rows[-7:-1]])) if len(rows) > 6 else 0.0
     back = np.flatnonzero(line > seat_m + 0.15)
-    fits = size[1] > 1.8 and size[0] < size[1] + 0.2 if kind == "bed" else len(back) and rows[-1] - back[-1] > 5
+    fits = (
+        size[1] > 1.8 and size[0] < size[1] + 0.2 if kind == "bed" else len(back) and rows[-1] - back[-1] > 5
+    )
     if not (fits and 0.25 < seat_m < 0.75):
         return Piece(other, mesh, size)
-    return Piece(kind, mesh, size, 0.0, seat_m, 0.0 if kind == "bed" else max(0.05 * (31 - back[-1]), 0.05 * (31 - rows[-1]) + 0.3))
+    return Piece(
+        kind,
+        mesh,
+        size,
+        0.0,
+        seat_m,
+        0.0 if kind == "bed" else max(0.05 * (31 - back[-1]), 0.05 * (31 - rows[-1]) + 0.3),
+    )
 
 
 def _coarse(mesh: Mesh) -> Mesh:

@@ -43,14 +43,28 @@ def _take(world: World, t: float, assets: Assets, rng: np.random.Generator) -> T
             people.append(labelled(mesh, joints, kind, stature_m, support_m > 0.2))
     for solids, capsules in (prop(t) for prop in world.props):
         if capsules is not None and capsules[0, 6] > BLANKET_M:
-            under = [at for at, extra in enumerate(people) if np.linalg.norm(extra.points[2] - capsules[0, :3]) < 0.5]
+            under = [
+                at
+                for at, extra in enumerate(people)
+                if np.linalg.norm(extra.points[2] - capsules[0, :3]) < 0.5
+            ]
             if under:
-                people[under[0]] = replace(people[under[0]], meshes=(*people[under[0]].meshes, tubes(capsules)))
+                people[under[0]] = replace(
+                    people[under[0]], meshes=(*people[under[0]].meshes, tubes(capsules))
+                )
                 continue
-        (moved if rng.random() < 0.7 else fixed).extend([boxes(solids)] if capsules is None else [tubes(capsules)])
+        (moved if rng.random() < 0.7 else fixed).extend(
+            [boxes(solids)] if capsules is None else [tubes(capsules)]
+        )
     lens, pose = random_lens(rng), room.pose
     aim = people[0].points[0] if people else np.array([rng.normal(), 3, 0])
     x, y = (0, 0) if pose.pitch_deg > 70 or rng.random() < 0.6 else rng.uniform((-2, 0), (2, 2))
-    yaw = rng.uniform(0, 360) if pose.pitch_deg > 70 else np.degrees(np.arctan2(x - aim[0], aim[1] - y)) + rng.normal(0, 15)
-    pose = Pose.from_angles(pose.height_m, min(pose.pitch_deg + rng.normal(0, 3), 90), pose.roll_deg).placed(x, y, yaw)
+    yaw = (
+        rng.uniform(0, 360)
+        if pose.pitch_deg > 70
+        else np.degrees(np.arctan2(x - aim[0], aim[1] - y)) + rng.normal(0, 15)
+    )
+    pose = Pose.from_angles(pose.height_m, min(pose.pitch_deg + rng.normal(0, 3), 90), pose.roll_deg).placed(
+        x, y, yaw
+    )
     return Take(pose, lens, fixed, moved, people)

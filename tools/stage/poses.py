@@ -9,18 +9,53 @@ from tools.stage import skeleton
 from tools.stage.skeleton import CHEST, CROWN, HIPS, KNEES, NECK, PARENTS, PELVIS, SHOULDERS
 from tools.stage.solids import unit
 
-KINDS = ("standing", "seated", "lying", "low", "grounded")  # low is on the feet; grounded sits, kneels or crawls
+KINDS = (
+    "standing",
+    "seated",
+    "lying",
+    "low",
+    "grounded",
+)  # low is on the feet; grounded sits, kneels or crawls
 CAPTURED = ["pelvis", "chest", "neck", "head_top"] + [
-    f"{side}_{joint}" for limb in (("shoulder", "elbow", "wrist"), ("hip", "knee", "ankle")) for side in "lr" for joint in limb
+    f"{side}_{joint}"
+    for limb in (("shoulder", "elbow", "wrist"), ("hip", "knee", "ankle"))
+    for side in "lr"
+    for joint in limb
 ]
 S = figure.Stance
 STANCES = {
     "standing": [figure.STAND, S(20, 12, 12, -8, -8, 25, 25, 60)],
-    "seated": [figure.SIT, S(-25, 85, 85, 35, 35, 5, 5, 60), S(25, 88, 88, -15, -15, 35, 35, 95), S(-10, 88, 105, 0, 25, 10, 10, 80)],
-    "low": [figure.BEND, figure.CROUCH, S(50, 10, 10, -5, -5, 20, 20, 30), S(70, 110, 110, -45, -45, 10, 10, 30), S(115, 30, 30, -10, -10, 0, 0, 5)],
-    "grounded": [figure.KNEEL, figure.ALL_FOURS, figure.SIT_ON_FLOOR, S(15, 70, 70, -90, -90, 20, 20, 40), S(110, 30, 30, -90, -90, 30, 30, 90),
-                 S(0, 130, 130, 35, 35, 40, 40, 70), S(-40, 92, 110, 88, 65, -35, -35, 0), S(40, 90, 5, 0, -90, 30, 30, 50), S(80, 60, 60, -90, -90, 40, 40, 90)],
-    "lying": [figure.ON_BACK, figure.ON_FRONT, figure.ON_SIDE, S(20, 80, 85, -30, -35, 40, 50, 100, 88), S(-68, 92, 120, 90, 50, -10, -10, 90)],
+    "seated": [
+        figure.SIT,
+        S(-25, 85, 85, 35, 35, 5, 5, 60),
+        S(25, 88, 88, -15, -15, 35, 35, 95),
+        S(-10, 88, 105, 0, 25, 10, 10, 80),
+    ],
+    "low": [
+        figure.BEND,
+        figure.CROUCH,
+        S(50, 10, 10, -5, -5, 20, 20, 30),
+        S(70, 110, 110, -45, -45, 10, 10, 30),
+        S(115, 30, 30, -10, -10, 0, 0, 5),
+    ],
+    "grounded": [
+        figure.KNEEL,
+        figure.ALL_FOURS,
+        figure.SIT_ON_FLOOR,
+        S(15, 70, 70, -90, -90, 20, 20, 40),
+        S(110, 30, 30, -90, -90, 30, 30, 90),
+        S(0, 130, 130, 35, 35, 40, 40, 70),
+        S(-40, 92, 110, 88, 65, -35, -35, 0),
+        S(40, 90, 5, 0, -90, 30, 30, 50),
+        S(80, 60, 60, -90, -90, 40, 40, 90),
+    ],
+    "lying": [
+        figure.ON_BACK,
+        figure.ON_FRONT,
+        figure.ON_SIDE,
+        S(20, 80, 85, -30, -35, 40, 50, 100, 88),
+        S(-68, 92, 120, 90, 50, -10, -10, 90),
+    ],
 }
 
 
@@ -31,7 +66,10 @@ def make_poses(mocap: Path, falls: int) -> dict[str, np.ndarray]:
     names, categories = list(clips["joints"]), np.repeat(clips["category"], clips["frames"])[::4]
     captured = clips["pos"][::4, [names.index(name) for name in CAPTURED]].astype(np.float32)
     fallen = np.array([doll.fall(rng) for _ in range(falls)])
-    physical = [*fallen[:, [10, 16, 22, -1]].reshape(-1, skeleton.JOINTS, 3), *(doll.lying(rng) for _ in range(falls))]
+    physical = [
+        *fallen[:, [10, 16, 22, -1]].reshape(-1, skeleton.JOINTS, 3),
+        *(doll.lying(rng) for _ in range(falls)),
+    ]
     sorted_: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
     for joints, category in [*zip(captured, categories, strict=True), *((joints, "") for joints in physical)]:
         sorted_[kind_of(joints, category.startswith("sit"))].append(skeleton.squared_up(joints))
@@ -56,7 +94,9 @@ class Poses:
 
     def draw(self, kind: str, rng: np.random.Generator) -> np.ndarray:
         if rng.random() < (0.55 if kind in ("seated", "low", "grounded") else 0.15):
-            angles = np.add(STANCES[kind][rng.integers(len(STANCES[kind]))], rng.normal(0, 5, 9) * (*[1] * 8, 0.4))
+            angles = np.add(
+                STANCES[kind][rng.integers(len(STANCES[kind]))], rng.normal(0, 5, 9) * (*[1] * 8, 0.4)
+            )
             joints = skeleton.squared_up(skeleton.of_capsules(self._figure.capsules(angles, 0, 0, 0, 0)))
             loose = 0.13
         else:

@@ -9,9 +9,13 @@ FPS, STEPS = 30, 8  # of the result, and of the physics between its frames
 X, Y, Z = "1 0 0", "0 1 0", "0 0 1"
 
 
-def _link(name: str, at: str, reach: str, radius: float, hinges: dict[str, tuple[int, int]], inner: str = "") -> str:
+def _link(
+    name: str, at: str, reach: str, radius: float, hinges: dict[str, tuple[int, int]], inner: str = ""
+) -> str:
     joints = "".join(f'<joint axis="{axis}" range="{low} {high}"/>' for axis, (low, high) in hinges.items())
-    return f'<body name="{name}" pos="{at}">{joints}<geom fromto="0 0 0 {reach}" size="{radius}"/>{inner}</body>'
+    return (
+        f'<body name="{name}" pos="{at}">{joints}<geom fromto="0 0 0 {reach}" size="{radius}"/>{inner}</body>'
+    )
 
 
 def _tip(name: str, at: str, geom: str = "") -> str:
@@ -19,16 +23,22 @@ def _tip(name: str, at: str, geom: str = "") -> str:
 
 
 def _arm(first: int, side: int) -> str:
-    forearm = _link(f"j{first + 1}", "0 0 -.29", "0 0 -.32", 0.038, {X: (-140, 0)}, _tip(f"j{first + 2}", "0 0 -.25"))
+    forearm = _link(
+        f"j{first + 1}", "0 0 -.29", "0 0 -.32", 0.038, {X: (-140, 0)}, _tip(f"j{first + 2}", "0 0 -.25")
+    )
     out = (-140, 15) if side > 0 else (-15, 140)
-    return _link(f"j{first}", f"{0.2 * side} 0 .17", "0 0 -.29", 0.045, {X: (-170, 50), Y: out, Z: (-70, 70)}, forearm)
+    return _link(
+        f"j{first}", f"{0.2 * side} 0 .17", "0 0 -.29", 0.045, {X: (-170, 50), Y: out, Z: (-70, 70)}, forearm
+    )
 
 
 def _leg(first: int, side: int) -> str:
     foot = _tip(f"j{first + 2}", "0 0 -.41", '<geom fromto="0 .03 -.04 0 -.14 -.04" size=".04"/>')
     shin = _link(f"j{first + 1}", "0 0 -.41", "0 0 -.39", 0.05, {X: (0, 145)}, foot)
     out = (-40, 15) if side > 0 else (-15, 40)
-    return _link(f"j{first}", f"{0.09 * side} 0 -.06", "0 0 -.41", 0.07, {X: (-120, 15), Y: out, Z: (-35, 35)}, shin)
+    return _link(
+        f"j{first}", f"{0.09 * side} 0 -.06", "0 0 -.41", 0.07, {X: (-120, 15), Y: out, Z: (-35, 35)}, shin
+    )
 
 
 def _model() -> mujoco.MjModel:
@@ -71,7 +81,9 @@ class Ragdoll:
         model = self._model
         mujoco.mj_resetData(model, self._data)
         low, high = model.jnt_range[1:].T
-        model.qpos_spring[7:] = rng.uniform(low, high) * rng.choice([0.15, 0.5, 0.9]) * rng.uniform(0.3, 1, len(low))
+        model.qpos_spring[7:] = (
+            rng.uniform(low, high) * rng.choice([0.15, 0.5, 0.9]) * rng.uniform(0.3, 1, len(low))
+        )
         tone = rng.choice([0.1, 0.5, 1, 2.5])
         model.jnt_stiffness[1:] = tone * np.repeat([40, 6, 4, 25], [3, 2, 8, 8])
         model.dof_damping[6:] = 0.4 + 0.08 * model.jnt_stiffness[1:]

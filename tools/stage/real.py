@@ -42,7 +42,14 @@ def subjects(data: Path, training: bool) -> list[tuple[Shot, dict[str, str]]]:
     camera = json.loads(archive.read("camera.json"))
     lens, pose = Intrinsics(**camera["depth"]), Pose.from_floor(np.array(camera["up"]), camera["height_m"])
     return [
-        ((cv2.imdecode(np.frombuffer(archive.read(row["file"]), np.uint8), cv2.IMREAD_UNCHANGED), lens, pose), row)
+        (
+            (
+                cv2.imdecode(np.frombuffer(archive.read(row["file"]), np.uint8), cv2.IMREAD_UNCHANGED),
+                lens,
+                pose,
+            ),
+            row,
+        )
         for row in csv.DictReader(io.StringIO(archive.read("labels.csv").decode()))
         if (row["subject"] in UNSEEN_SUBJECTS) != training
     ]
@@ -54,7 +61,9 @@ def surface(shot: Shot, step: int) -> Mesh:
     depth = millimetres.astype(np.float32) / 1000
     mesh = sheet(pose.back_project(depth, lens)[::step, ::step], depth[::step, ::step] > 0)
     a, b, c = depth[::step, ::step].ravel()[mesh.faces.T]
-    used, faces = np.unique(mesh.faces[np.abs(a - b) + np.abs(b - c) + np.abs(c - a) < 0.09 * step * a], return_inverse=True)
+    used, faces = np.unique(
+        mesh.faces[np.abs(a - b) + np.abs(b - c) + np.abs(c - a) < 0.09 * step * a], return_inverse=True
+    )
     return Mesh(mesh.vertices[used], faces.reshape(-1, 3).astype(np.int32))
 
 
@@ -64,7 +73,9 @@ def real_person(shot: Shot, posture: str) -> Extra:
     x, _, z = mesh.vertices.T
     middle = np.abs(x - np.median(x)) < 0.1
     height = np.percentile(z[middle], 98) - (0.45 if posture != "other" else 0.35)
-    centre = np.append(np.median(mesh.vertices[middle & (np.abs(z - height) < 0.2), :2], axis=0) + (0, 0.1), height)
+    centre = np.append(
+        np.median(mesh.vertices[middle & (np.abs(z - height) < 0.2), :2], axis=0) + (0, 0.1), height
+    )
     points = np.array([centre, np.full(3, np.nan), np.full(3, np.nan)])
     kind = POSTURES.index("low" if posture == "other" else posture)
     return Extra((mesh,), points, kind, False, np.nan).placed(-centre[0], -centre[1])
@@ -73,7 +84,11 @@ def real_person(shot: Shot, posture: str) -> Extra:
 def facing_the_camera(extra: Extra, at: np.ndarray, pose: Pose, rng: np.random.Generator) -> Extra:
     """A real person there, of another size and perhaps mirrored."""
     scale = rng.uniform(0.88, 1.08) * np.array([rng.choice([-1, 1]) * rng.uniform(0.95, 1.2), 1, 1])
-    extra = replace(extra, meshes=(replace(extra.meshes[0], vertices=extra.meshes[0].vertices * scale),), points=extra.points * scale)
+    extra = replace(
+        extra,
+        meshes=(replace(extra.meshes[0], vertices=extra.meshes[0].vertices * scale),),
+        points=extra.points * scale,
+    )
     return extra.placed(*at[:2], 0, np.arctan2(*(at - pose.origin)[1::-1]) - np.pi / 2 + rng.normal(0, 0.2))
 
 
@@ -96,7 +111,13 @@ class RealSet:
         for _ in range(rng.poisson(0.5)):
             moved.append(stray(self._assets, rng).placed(*self._spot(rng), rng.uniform(0, 6.3)))
         focal = self._lens.fx / 2 * rng.uniform(0.9, 1.35)
-        return Take(pose, Intrinsics(WIDTH, HEIGHT, focal, focal, WIDTH / 2, HEIGHT / 2), [boxes([]), self._mesh], moved, people)
+        return Take(
+            pose,
+            Intrinsics(WIDTH, HEIGHT, focal, focal, WIDTH / 2, HEIGHT / 2),
+            [boxes([]), self._mesh],
+            moved,
+            people,
+        )
 
     def _spot(self, rng: np.random.Generator) -> np.ndarray:
         if len(self._level) > 20 and rng.random() < 0.6:
@@ -118,7 +139,14 @@ class RealSet:
             there = extra.placed(*(spot + rng.normal(0, (0.2, 0.2, 0))), rng.uniform(0, 6.3))
             probes = there.meshes[0].vertices[::30]
             clear = (np.linalg.norm(above[:, None] - probes, axis=2) < 0.1).any(axis=0).mean() < 0.08
-            borne = not spot[2] or (np.linalg.norm(level[:, None, :2] - probes[:, :2], axis=2) < 0.2).any(axis=0).mean() > 0.7
-            if clear and borne and all(np.linalg.norm(other.points[0] - there.points[0]) > 0.7 for other in others):
+            borne = (
+                not spot[2]
+                or (np.linalg.norm(level[:, None, :2] - probes[:, :2], axis=2) < 0.2).any(axis=0).mean() > 0.7
+            )
+            if (
+                clear
+                and borne
+                and all(np.linalg.norm(other.points[0] - there.points[0]) > 0.7 for other in others)
+            ):
                 return [there]
         return []

@@ -36,12 +36,29 @@ def random_flaws(rng: np.random.Generator) -> Flaws:
 
     side = rng.choice([-1, 1])
     kinect = Flaws(
-        u(0.1, 0.55), u(-1, 1.5), u(0, 0.0012), u(0, 0.0012), sometimes(0.5, 0, 0.012), sometimes(0.6, 0.001, 0.003),
-        sometimes(0.35, 0.01, 0.03), sometimes(0.3, 0, 0.5), side * u(0.03, 0.1), u(0.4, 0.8), u(5.5, 12), u(3.1, 5.2),
-        sometimes(0.8, 0.5, 4), u(0.1, 0.7), sometimes(0.5, 0, 3),
+        u(0.1, 0.55),
+        u(-1, 1.5),
+        u(0, 0.0012),
+        u(0, 0.0012),
+        sometimes(0.5, 0, 0.012),
+        sometimes(0.6, 0.001, 0.003),
+        sometimes(0.35, 0.01, 0.03),
+        sometimes(0.3, 0, 0.5),
+        side * u(0.03, 0.1),
+        u(0.4, 0.8),
+        u(5.5, 12),
+        u(3.1, 5.2),
+        sometimes(0.8, 0.5, 4),
+        u(0.1, 0.7),
+        sometimes(0.5, 0, 3),
     )
     if kind < 0.22:  # a D435
-        stereo = {"wobble_px": u(0.3, 0.9), "wavy": u(0.001, 0.005), "smear": u(0.1, 0.8), "baseline_m": side * 0.05}
+        stereo = {
+            "wobble_px": u(0.3, 0.9),
+            "wavy": u(0.001, 0.005),
+            "smear": u(0.1, 0.8),
+            "baseline_m": side * 0.05,
+        }
         return kinect._replace(**stereo, step=0.0, step_m=0.0, near_m=0.25, grazing_risk=u(0, 0.2))
     if kind < 0.32:  # time of flight, or holes that were filled in
         return kinect._replace(baseline_m=0.0, smear=u(0.3, 1), step=0.0, luck=u(4, 9))
@@ -50,18 +67,30 @@ def random_flaws(rng: np.random.Generator) -> Flaws:
 
 class Sensors:
     def __init__(self, rng: np.random.Generator) -> None:
-        sheets = [cv2.GaussianBlur(rng.standard_normal((SHEET, SHEET), np.float32), (0, 0), size) for size in BLOTCHES_PX]
+        sheets = [
+            cv2.GaussianBlur(rng.standard_normal((SHEET, SHEET), np.float32), (0, 0), size)
+            for size in BLOTCHES_PX
+        ]
         self._sheets, self._rng = np.array([sheet / sheet.std() for sheet in sheets]), rng
 
     def noise(self, shape: tuple[int, ...], finest: int, coarsest: int) -> np.ndarray:
         size, row, column = self._rng.random(3).tolist()
         row, column = int(row * (SHEET - shape[0])), int(column * (SHEET - shape[1]))
-        return self._sheets[finest + int(size * (coarsest + 1 - finest)), row : row + shape[0], column : column + shape[1]]
+        return self._sheets[
+            finest + int(size * (coarsest + 1 - finest)), row : row + shape[0], column : column + shape[1]
+        ]
 
-    def spoil(self, depth: np.ndarray, marks: np.ndarray, risks: np.ndarray, focal: float) -> tuple[np.ndarray, np.ndarray]:
+    def spoil(
+        self, depth: np.ndarray, marks: np.ndarray, risks: np.ndarray, focal: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         """`risks` is how dull each mark's surface is. Returns the depth, and the flat index that each pixel came from."""
         flaws = random_flaws(self._rng)
-        fields = np.array([self.noise(depth.shape, *sizes) for sizes in ((1, 2), (1, 2), (2, 3), (0, 1), (1, 3), (1, 2), (3, 4))])
+        fields = np.array(
+            [
+                self.noise(depth.shape, *sizes)
+                for sizes in ((1, 2), (1, 2), (2, 3), (0, 1), (1, 3), (1, 2), (3, 4))
+            ]
+        )
         spoiled, sources = _spoil(depth, marks, risks, focal, tuple(map(float, flaws)), fields)
         if self._rng.random() < 0.3:
             spoiled *= cv2.erode((spoiled > 0).view(np.uint8), np.ones((2, 2), np.uint8))
@@ -70,9 +99,30 @@ class Sensors:
 
 @kernel
 def _spoil(
-    clean: np.ndarray, marks: np.ndarray, risks: np.ndarray, focal: float, flaws: tuple[float, ...], noise: np.ndarray
+    clean: np.ndarray,
+    marks: np.ndarray,
+    risks: np.ndarray,
+    focal: float,
+    flaws: tuple[float, ...],
+    noise: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    wobble, fattening, rough, wavy, flat, step, step_m, smear, baseline, near, far, luck, edge, grazing, fading = flaws
+    (
+        wobble,
+        fattening,
+        rough,
+        wavy,
+        flat,
+        step,
+        step_m,
+        smear,
+        baseline,
+        near,
+        far,
+        luck,
+        edge,
+        grazing,
+        fading,
+    ) = flaws
     rows, columns = clean.shape
     moved, out, sources = np.empty_like(clean), np.zeros_like(clean), np.empty(clean.shape, np.int32)
     for row, column in np.ndindex(rows, columns):
@@ -97,12 +147,24 @@ def _spoil(
             above, below = moved[max(row - 1, 0), column] - z, moved[min(row + 1, rows - 1), column] - z
             torn = max(abs(left + right), abs(above + below)) > 0.06 * z
             slope = (min(abs(left), abs(right)) + min(abs(above), abs(below))) * focal * inverse
-            risk = risks[flat_marks[sources[row, column]]] + min(grazing * slope, 3.5) + edge * torn + fading * z / far
-            if shaded or not near < z < far or risk + 0.7 * (noise[5, row, column] + noise[6, row, column]) > luck:
+            risk = (
+                risks[flat_marks[sources[row, column]]]
+                + min(grazing * slope, 3.5)
+                + edge * torn
+                + fading * z / far
+            )
+            if (
+                shaded
+                or not near < z < far
+                or risk + 0.7 * (noise[5, row, column] + noise[6, row, column]) > luck
+            ):
                 continue
             if smear and (not torn or (noise[1, row, column] > 0.4 and max(left, right, above, below) < 8)):
                 inverse = 1 / (z + smear * (left + right + above + below) / 4)
             inverse += rough * noise[3, row, column] + wavy * noise[4, row, column]
-            z = 1 / max(step * np.rint(inverse / step) if step else inverse, 0.05) + flat * noise[0, row, column]
+            z = (
+                1 / max(step * np.rint(inverse / step) if step else inverse, 0.05)
+                + flat * noise[0, row, column]
+            )
             out[row, column] = step_m * np.rint(z / step_m) if step_m else z
     return out, sources

@@ -14,7 +14,9 @@ def of_capsules(capsules: np.ndarray) -> np.ndarray:
     pelvis, neck, up = ends[[7, 12], 0].mean(axis=0), ends[3, 0], ends[0, 1] - ends[0, 0]
     limbs = [(ends[at, 0], ends[at, 1], ends[at + 1, 1]) for at in (5, 10, 7, 12)]
     crown = ends[0, 1] + up / np.linalg.norm(up) * capsules[0, 6]
-    return np.array([pelvis, (pelvis + neck) / 2, neck + up, crown, *(joint for limb in limbs for joint in limb)])
+    return np.array(
+        [pelvis, (pelvis + neck) / 2, neck + up, crown, *(joint for limb in limbs for joint in limb)]
+    )
 
 
 def turned(joints: np.ndarray, heading: float) -> np.ndarray:

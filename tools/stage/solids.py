@@ -10,7 +10,9 @@ from agent.sim.shapes import Box, box_rows
 
 CUBE = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)], float)
 QUADS = np.array([(0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5)])
-LATITUDES = np.radians([-90, -60, -30, 0, 0, 30, 60, 90])  # of a capsule's rings; the first four are at one end
+LATITUDES = np.radians(
+    [-90, -60, -30, 0, 0, 30, 60, 90]
+)  # of a capsule's rings; the first four are at one end
 
 
 def joined(meshes: Sequence[Mesh]) -> Mesh:
@@ -34,7 +36,10 @@ def tubes(capsules: np.ndarray, around: int = 10) -> Mesh:
     side = unit(np.cross(along, (0.31, 0.53, 0.79)))
     turn = np.linspace(0, 2 * np.pi, around + 1)[:, None]
     ring = np.cos(turn) * side[:, None] + np.sin(turn) * np.cross(along, side)[:, None]
-    out = np.cos(LATITUDES)[:, None, None] * ring[:, None] + np.sin(LATITUDES)[:, None, None] * along[:, None, None]
+    out = (
+        np.cos(LATITUDES)[:, None, None] * ring[:, None]
+        + np.sin(LATITUDES)[:, None, None] * along[:, None, None]
+    )
     centres = np.repeat(np.stack([one, other], 1), 4, 1)[:, :, None]
     vertices = centres + 1.015 * radius[:, None, None, None] * out
     return _copies(vertices.reshape(len(capsules), -1, 3), grid_faces(len(LATITUDES), around + 1))

@@ -9,7 +9,7 @@ import cv2
 from tools.data import cache_folder
 
 FILES, STEPS = 70, 60_000
-UNSEEN_FILES = 3  # of bodies, poses, furniture and real rooms that training never gets
+UNSEEN_FILES = 2  # of bodies, poses and furniture that training never gets
 
 
 def pictures(work: Path, name: str) -> list[Path]:

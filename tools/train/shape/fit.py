@@ -21,7 +21,10 @@ def fit(checkpoint: Path, files: Callable[[], list[Path]], steps: int) -> None:
     net, step = Net(), 0
     matrices = [value for name, value in net.named_parameters() if name.endswith("matrix")]
     others = [value for name, value in net.named_parameters() if not name.endswith("matrix")]
-    optimisers = torch.optim.Muon(matrices, weight_decay=0.02, ns_steps=4), torch.optim.AdamW(others, weight_decay=0, fused=True)
+    optimisers = (
+        torch.optim.Muon(matrices, weight_decay=0.02, ns_steps=4),
+        torch.optim.AdamW(others, weight_decay=0, fused=True),
+    )
     parts = {"net": net, "muon": optimisers[0], "adam": optimisers[1]}
     if checkpoint.exists():
         saved = torch.load(checkpoint)
@@ -37,11 +40,15 @@ def fit(checkpoint: Path, files: Callable[[], list[Path]], steps: int) -> None:
             (loss := losses(out, answers)).sum().backward()
             torch.nn.utils.clip_grad_norm_(net.parameters(), 10.0, foreach=True)
             for optimiser, share in zip(optimisers, (1, 0.3), strict=True):
-                optimiser.param_groups[0]["lr"] = share * RATE * min(step / 100, 1, (1.005 - step / steps) / COOLING)
+                optimiser.param_groups[0]["lr"] = (
+                    share * RATE * min(step / 100, 1, (1.005 - step / steps) / COOLING)
+                )
                 optimiser.step()
                 optimiser.zero_grad()
             mean += loss.detach() / SAVE_STEPS
         states = {name: part.state_dict() for name, part in parts.items()}  # type: ignore[attr-defined]
         torch.save(states | {"step": step}, draft := checkpoint.with_suffix(".draft"))
         draft.rename(checkpoint)
-        log.info("step %d of %d: losses %s in %.0f s", step, steps, mean.numpy().round(3), time.monotonic() - start)
+        log.info(
+            "step %d of %d: losses %s in %.0f s", step, steps, mean.numpy().round(3), time.monotonic() - start
+        )

@@ -48,7 +48,9 @@ class Net(nn.Module):
         for block in self.at16:
             x = x + block(x)
         x = self.up8(x8 + functional.interpolate(self.from16(x), scale_factor=2.0))
-        return self.head(self.up4(x4 + functional.interpolate(self.from8(x), scale_factor=2.0))).permute(0, 2, 3, 1)
+        return self.head(self.up4(x4 + functional.interpolate(self.from8(x), scale_factor=2.0))).permute(
+            0, 2, 3, 1
+        )
 
 
 def losses(out: Tensor, answers: Tensor) -> Tensor:
@@ -60,10 +62,21 @@ def losses(out: Tensor, answers: Tensor) -> Tensor:
     weights = answers[..., CELL_WEIGHT][on] / (40 * len(out))
     out, answers = out[on].float(), answers[on]
     known, answers = ~answers.isnan(), answers.nan_to_num()
-    errors, spread = (out - answers[:, : shape.OUTPUTS]).abs() * known[:, : shape.OUTPUTS], out[:, shape.SPREAD]
+    errors, spread = (
+        (out - answers[:, : shape.OUTPUTS]).abs() * known[:, : shape.OUTPUTS],
+        out[:, shape.SPREAD],
+    )
     centre = 0.5 * (errors[:, shape.CENTRE].mean(1) / spread.exp() + spread + 3)
     ends = 2 * (errors[:, shape.HEAD].mean(1) + errors[:, shape.HIPS].mean(1))
-    ends = ends + (out[:, shape.STATURE] + USUAL_STATURE_M - answers[:, shape.STATURE]).abs() * known[:, shape.STATURE]
-    posture = functional.cross_entropy(out[:, shape.POSTURE], answers[:, shape.POSTURE.start].long(), reduction="none")
-    floor = functional.binary_cross_entropy_with_logits(out[:, shape.ON_FLOOR], answers[:, shape.ON_FLOOR], reduction="none")
+    ends = (
+        ends
+        + (out[:, shape.STATURE] + USUAL_STATURE_M - answers[:, shape.STATURE]).abs()
+        * known[:, shape.STATURE]
+    )
+    posture = functional.cross_entropy(
+        out[:, shape.POSTURE], answers[:, shape.POSTURE.start].long(), reduction="none"
+    )
+    floor = functional.binary_cross_entropy_with_logits(
+        out[:, shape.ON_FLOOR], answers[:, shape.ON_FLOOR], reduction="none"
+    )
     return torch.stack([mask, *((part * weights).sum() for part in (centre, ends, 0.5 * (posture + floor)))])

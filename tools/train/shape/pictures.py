@@ -32,8 +32,11 @@ IN_BACKGROUND = 0.12  # of people: there from the start, and hardly moved since
 class Studio:
     def __init__(self, data: Path, training: bool) -> None:
         self._assets = Assets(data, training)
-        self._rooms = [real.RealSet(shot, self._assets) for shot in real.empty_rooms(data, training).values()]
-        self._subjects = real.subjects(data, training)
+        # The real rooms and people that training does not get are for scoring, so not even the judge sees them.
+        self._rooms = [
+            real.RealSet(shot, self._assets) for shot in real.empty_rooms(data, True).values() if training
+        ]
+        self._subjects = real.subjects(data, True) if training else []
 
     def write(self, path: Path, seed: int) -> None:
         rng, pictures = np.random.default_rng(seed), np.zeros(PER_FILE, PICTURE)
@@ -50,17 +53,25 @@ class Studio:
         while True:
             for room in [Set(self._assets, rng) for _ in range(10)] * 4:
                 yield from room.takes(3)
-            yield from (self._rooms[at].take(rng) for at in rng.integers(len(self._rooms), size=36))
+            yield from (
+                self._rooms[rng.integers(len(self._rooms))].take(rng) for _ in range(36) if self._rooms
+            )
             yield from plain.takes(self._assets, 22, rng)
 
     def _with_real_people(self, take: Take, rng: np.random.Generator) -> Take:
         """In place of some who are on their feet, where the camera is low enough to see only their front."""
         people = list(take.people)
-        for at, extra in enumerate(people):
+        for at, extra in enumerate(people if self._subjects else ()):
             sight = extra.points[0] - take.pose.origin
-            if POSTURES[extra.posture] == "standing" and abs(sight[2]) < 0.35 * np.hypot(*sight[:2]) and rng.random() < 0.15:
+            if (
+                POSTURES[extra.posture] == "standing"
+                and abs(sight[2]) < 0.35 * np.hypot(*sight[:2])
+                and rng.random() < 0.15
+            ):
                 shot, labels = self._subjects[rng.integers(len(self._subjects))]
-                people[at] = real.facing_the_camera(real.real_person(shot, labels["posture"]), extra.points[0], take.pose, rng)
+                people[at] = real.facing_the_camera(
+                    real.real_person(shot, labels["posture"]), extra.points[0], take.pose, rng
+                )
         return replace(take, people=people)
 
 

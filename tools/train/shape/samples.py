@@ -60,23 +60,40 @@ class Samples:
         picture, way = pictures[rng.integers(len(pictures))], 1 if rng.random() < 0.5 else -1
         top, left = rng.integers(HEIGHT - rows + 1), rng.integers(WIDTH - columns + 1)
         millimetres, marks, gap = (
-            np.ascontiguousarray(picture[name][top : top + rows, left : left + columns][:, ::way]) for name in ("depth", "marks", "gap")
+            np.ascontiguousarray(picture[name][top : top + rows, left : left + columns][:, ::way])
+            for name in ("depth", "marks", "gap")
         )
         fx, fy, cx, cy = picture["lens"].tolist()
         lens = fx, fy, cx - left if way > 0 else columns - 1 - cx + left, cy - top
         depth, sources = self._spoil(millimetres * np.float32(0.001), marks, fx)
-        marks, error = marks.take(sources), rng.normal(0, (0.014, 0.014, 0.014, 0.025)) * (0.3, 1, 1, 2.5)[rng.integers(4)]
+        marks, error = (
+            marks.take(sources),
+            rng.normal(0, (0.014, 0.014, 0.014, 0.025)) * (0.3, 1, 1, 2.5)[rng.integers(4)],
+        )
         floor = picture["floor"] * (way, 1, 1, 1) + error
-        owners = np.where((marks > 0) & (marks < FLOOR) & (depth > 0), (marks - 1) // PARTS, 255).view(np.int8)
+        owners = np.where((marks > 0) & (marks < FLOOR) & (depth > 0), (marks - 1) // PARTS, 255).view(
+            np.int8
+        )
         changed = self._changed(depth, marks, gap.take(sources))
         height_m = float(floor[3]) * (rng.random() > NO_FLOOR)
-        return Sample(depth, changed, owners, lens, floor[:3], height_m, picture["points"] * (way, 1, 1), picture["facts"].copy())
+        return Sample(
+            depth,
+            changed,
+            owners,
+            lens,
+            floor[:3],
+            height_m,
+            picture["points"] * (way, 1, 1),
+            picture["facts"].copy(),
+        )
 
     def _spoil(self, clean: np.ndarray, marks: np.ndarray, focal: float) -> tuple[np.ndarray, np.ndarray]:
         rng = self._rng
         if rng.random() < 0.1:
             truth = np.where(clean > 0, clean, np.float32(99))
-            depth = self._own_sensors[rng.integers(len(self._own_sensors))].depth(truth, truth * (marks >= FLOOR))
+            depth = self._own_sensors[rng.integers(len(self._own_sensors))].depth(
+                truth, truth * (marks >= FLOOR)
+            )
             return depth * np.float32(0.001), np.arange(clean.size).reshape(clean.shape)
         chances = np.full(256, rng.uniform(0, 0.2))
         chances[1:FLOOR], chances[FLOOR] = np.tile((0.35, 0.12, 0.18, 0), MAX_PEOPLE), 0.3
@@ -98,9 +115,16 @@ class Samples:
         if rng.random() < 0.3:  # a piece of the room has been moved
             row, column = rng.integers(shape[0]), rng.integers(shape[1])
             reach, piece = rng.uniform(0.2, 0.7), np.zeros(shape, np.uint8)
-            axes = (rng.uniform(0.7, 1.6, 2) * reach * 130 / max(depth[row, column], 0.5)).astype(int).tolist()
+            axes = (
+                (rng.uniform(0.7, 1.6, 2) * reach * 130 / max(depth[row, column], 0.5)).astype(int).tolist()
+            )
             cv2.ellipse(piece, (int(column), int(row)), axes, 0, 0, 360, 1, -1)
-            changed |= (piece > 0) & (marks == marks[row, column]) & (np.abs(depth - depth[row, column]) < reach) & (marks > FLOOR)
+            changed |= (
+                (piece > 0)
+                & (marks == marks[row, column])
+                & (np.abs(depth - depth[row, column]) < reach)
+                & (marks > FLOOR)
+            )
         if rng.random() < 0.15:  # and some of it has been learned already
             changed &= self._sensors.noise(shape, 2, 4) > rng.uniform(-1.5, 0.5)
         edges = cv2.dilate(depth, None) - cv2.erode(depth, None) > 0.1 * depth
@@ -108,7 +132,14 @@ class Samples:
 
 
 @kernel
-def _answer(depth: np.ndarray, owners: np.ndarray, lens: Pinhole, points: np.ndarray, facts: np.ndarray, out: np.ndarray) -> None:
+def _answer(
+    depth: np.ndarray,
+    owners: np.ndarray,
+    lens: Pinhole,
+    points: np.ndarray,
+    facts: np.ndarray,
+    out: np.ndarray,
+) -> None:
     fx, fy, cx, cy = lens
     pixels, areas, weights = np.zeros(MAX_PEOPLE), np.zeros(MAX_PEOPLE), np.zeros(MAX_PEOPLE + 1)
     for row, column in np.ndindex(depth.shape):
@@ -117,7 +148,9 @@ def _answer(depth: np.ndarray, owners: np.ndarray, lens: Pinhole, points: np.nda
             areas[owners[row, column]] += depth[row, column] ** 2 / (fx * fy)
     for who in range(MAX_PEOPLE):
         if pixels[who] >= LEAST_PIXELS and areas[who] >= LEAST_M2:
-            weights[who] = min(max(np.sqrt(USUAL_PIXELS / pixels[who]), 0.5), 3) * min(areas[who] / (4 * LEAST_M2), 1)
+            weights[who] = min(max(np.sqrt(USUAL_PIXELS / pixels[who]), 0.5), 3) * min(
+                areas[who] / (4 * LEAST_M2), 1
+            )
     weights[-1] = 1
     sums = np.zeros((MAX_PEOPLE, 4))
     for y, x in np.ndindex(out.shape[0], out.shape[1]):

@@ -1,30 +1,40 @@
-"""Turns foreground pixels into points in the room, leaving out speckle and the floor."""
+"""Turns pixels into points in the room, leaving out speckle and the floor."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from agent.compute.kernel import kernel
-from agent.core.frame import Intrinsics
-from agent.core.pose import Pose
-from agent.core.view import Points
+from agent.core.view import View
 
 MIN_HEIGHT_M = 0.06  # lower points cannot be told from the floor
 MAX_HEIGHT_M = 2.4
 MIN_NEIGHBOURS = 4  # of eight; fewer is speckle, or a pixel smeared between two surfaces
 
 
-def foreground_points(
-    depth: np.ndarray, mask: np.ndarray, lens: Intrinsics, pose: Pose, max_range_m: float, floor_known: bool
-) -> Points:
-    count = int(np.count_nonzero(mask))
-    xyz, area = np.empty((count, 3), np.float32), np.empty(count, np.float32)
-    pixels, kinds = np.empty(count, np.int32), np.empty(count, np.uint8)
-    low, high = (MIN_HEIGHT_M, MAX_HEIGHT_M) if floor_known else (-np.inf, np.inf)
-    if count:
-        limits = (low, high, float(max_range_m))
-        count = _collect(
-            depth, mask, lens.pinhole, pose.rotation, pose.origin, limits, xyz, area, pixels, kinds
-        )
-    return Points(xyz[:count], area[:count], pixels[:count], kinds[:count])
+@dataclass(frozen=True, eq=False)
+class Points:
+    xyz: np.ndarray
+    area_m2: np.ndarray  # of the surface that each point stands for, as it faces the camera
+    pixels: np.ndarray  # flat indices into the view's depth
+
+    def take(self, which: np.ndarray) -> "Points":
+        return Points(self.xyz.take(which, axis=0), self.area_m2.take(which), self.pixels.take(which))
+
+
+def points_of(view: View, mask: np.ndarray) -> Points:
+    count, pose = int(np.count_nonzero(mask)), view.pose
+    xyz, area, pixels = (
+        np.empty((count, 3), np.float32),
+        np.empty(count, np.float32),
+        np.empty(count, np.int64),
+    )
+    low, high = (MIN_HEIGHT_M, MAX_HEIGHT_M) if view.floor_known else (-np.inf, np.inf)
+    limits = low, high, float(view.max_range_m)
+    count = _collect(
+        view.depth, mask, view.lens.pinhole, pose.rotation, pose.origin, limits, xyz, area, pixels
+    )
+    return Points(xyz[:count], area[:count], pixels[:count])
 
 
 @kernel
@@ -38,7 +48,6 @@ def _collect(
     xyz: np.ndarray,
     area: np.ndarray,
     pixels: np.ndarray,
-    kinds: np.ndarray,
 ) -> int:
     fx, fy, cx, cy = pinhole
     low, high, max_range = limits
@@ -67,6 +76,5 @@ def _collect(
                 )
             if low + 0.01 * z < xyz[count, 2] < high:
                 area[count], pixels[count] = z * z / (fx * fy), row * columns + column
-                kinds[count] = mask[row, column]
                 count += 1
     return count

@@ -1,0 +1,39 @@
+"""Guesses whether someone who went down out of sight is on the floor."""
+
+import math
+
+import numpy as np
+
+from agent.activity.descent import Descent
+from agent.activity.posture import PostureReader
+from agent.core.body import Detections, Target
+from agent.core.view import AT_PERSON, CLEAR, SEAT_M
+
+LEVELS_M = np.arange(3, 11) / 10  # where the camera sees down to the highest, someone sitting would show
+DOWN_M, SANK_M = 0.6, 0.2  # the centre was below the one, or had just sunk by the other
+LATELY_S = 2.0
+ROLLED_M = 0.3  # farther than turning over takes someone
+
+
+def floor_hidden_below_m(
+    target: Target, reader: PostureReader, descent: Descent, found: Detections
+) -> float | None:
+    """The height from which the camera would see them, if they must be on the floor beneath it."""
+    last, body = descent.history[-1], target.body
+    lately = [moment for moment in descent.history if last.t - moment.t < LATELY_S]
+    sank = max(moment.centre_m for moment in lately) - last.centre_m > SANK_M
+    x, y = target.x, target.y
+    if reader.lies_raised:  # then they must be gone from the bed, on their way over its edge
+        dx, dy = last.x - lately[0].x, last.y - lately[0].y
+        if (way_m := math.hypot(dx, dy)) < ROLLED_M or np.mean(
+            found.sight(body.xyz[::4]) == AT_PERSON
+        ) > ROLLED_M:
+            return None
+        x, y = last.x + dx * (ROLLED_M + SANK_M) / way_m, last.y + dy * (ROLLED_M + SANK_M) / way_m
+    elif reader.resting or (body.is_seated and not sank):
+        return None
+    clear = found.sight(np.column_stack([np.full((len(LEVELS_M), 2), (x, y)), LEVELS_M])) == CLEAR
+    going = sank or last.centre_m < DOWN_M or reader.lies_raised or not body.top_cut
+    return (
+        float(LEVELS_M[clear.argmax()]) if going and clear[-1] and found.furniture_at(x, y) < SEAT_M else None
+    )

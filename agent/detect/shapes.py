@@ -1,0 +1,41 @@
+"""Runs the depth model on one picture, and says how sure each person that it finds is."""
+
+import numpy as np
+
+from agent.compute.judge import Judge
+from agent.compute.models import Model
+from agent.core.pose import Pinhole
+from agent.detect import votes
+from agent.detect.channels import CHANNELS, fill_channels
+
+STRIDE = 16  # the model takes multiples of it
+
+
+class ShapeFinder:
+    def __init__(self, model: Model) -> None:
+        self._model, self._judge = model, Judge(model.facts["judge"])
+        self._inputs: dict[tuple[int, ...], np.ndarray] = {}
+
+    def find(
+        self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `votes.group`, and each person's log odds. `height_m` is 0 where no floor is known."""
+        if depth.shape not in self._inputs:
+            rows, columns = (-(-side // STRIDE) * STRIDE for side in depth.shape)
+            self._inputs[depth.shape] = np.zeros((1, CHANNELS, rows, columns), np.float32)
+        inputs = self._inputs[depth.shape]
+        fill_channels(depth, changed, lens, np.ascontiguousarray(up), height_m, inputs[0])
+        people, owners = votes.group(self._model(inputs)[0][0], depth, changed, lens)
+        return people, owners, self._judge(features_of(people))
+
+
+def features_of(people: np.ndarray) -> np.ndarray:
+    sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)
+    return np.hstack(
+        [sizes, people[:, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT]], postures_of(people)]
+    )
+
+
+def postures_of(people: np.ndarray) -> np.ndarray:
+    odds = np.exp(people[:, votes.POSTURES_AT : votes.FLOOR_AT])
+    return odds / odds.sum(axis=1, keepdims=True)

@@ -1,0 +1,84 @@
+"""Trains the fall classifier on the heights of simulated falls and look-alikes, as a camera would measure them.
+
+No real recording is in its training.
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from agent.activity.descent import Descent, Moment
+from agent.activity.falls import FELL, SETTLE_S
+from agent.compute.models import Model
+from tools.stage.motions import FPS, Motion, Motions
+from tools.train.graph import FLOAT, Graph
+from tools.train.judge import fit_judge
+
+RATES = (2, 3, 4, 4, 6, 8, 10, 15, 15, 30, 30)
+
+
+def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """The features at each time that the product would judge it."""
+    step, heights = FPS // rng.choice(RATES), motion.heights.copy()
+    drift = np.array(
+        [np.convolve(rng.normal(0, 1, len(heights)), np.ones(9) / 3, "same") for _ in range(3)]
+    ).T
+    heights += (
+        rng.normal(0, 0.03, 3)
+        + rng.uniform(0.005, 0.04) * drift
+        + rng.normal(0, rng.uniform(0.005, 0.04), heights.shape)
+    )
+    heights[:, 1:] += np.maximum(0.35 - heights[:, 1:], 0) * rng.uniform(
+        0, 0.5
+    )  # on the floor, the model errs upwards
+    hidden_m = rng.uniform(0.4, 1.0) * (rng.random() < 0.2)
+    shown = np.flatnonzero(motion.heights.max(axis=1) > hidden_m + 0.1)
+    judged = [at for at in motion.arrivals if len(shown) and at <= shown[-1]]
+    if len(shown) and shown[-1] < len(heights) - FPS:
+        judged.append(shown[-1] + 1)
+    for arrival in judged[-1:] if motion.is_fall else judged:
+        descent, now = Descent(), arrival + FPS * (SETTLE_S + rng.uniform(0, 0.3)) + step
+        for at in range(max(int(now) - 6 * FPS, 0) + rng.integers(step), min(int(now), len(heights)), step):
+            if at > shown[-1] and descent.history:
+                descent.add(descent.history[-1].sunk_below(hidden_m + 0.05, at / FPS))
+                break
+            descent.add(Moment(at / FPS, 0, 0, *heights[at]))
+        if descent.history:
+            yield descent.describe(now / FPS, rng.uniform(0.94, 1.06))[0]
+
+
+def examples(data: Path, training: bool, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rng, motions = np.random.default_rng(training), Motions(data, training)
+    rows = [
+        (row, m.is_fall, m.kind)
+        for m in (motions.draw(rng) for _ in range(count))
+        for _ in range(3)
+        for row in observed(m, rng)
+    ]
+    features, labels, kinds = map(np.array, zip(*rows, strict=True))
+    return features, labels, kinds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m tools.train.fall", description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="the folder of data sets")
+    parser.add_argument("--out", type=Path, default=Path("models"), help="the folder for the model")
+    options = parser.parse_args()
+    features, labels, _ = examples(options.data, True, 7000)
+    weights = {
+        name: np.array(values) for name, values in fit_judge(features.astype(float), labels, 12, 20.0).items()
+    }
+    graph = Graph(features.shape[1])
+    hidden = graph("Tanh", graph("Add", graph("MatMul", "input", weights["first"]), weights["bias"]))
+    confidence = graph("Sigmoid", graph("Add", graph("MatMul", hidden, weights["second"]), weights["offset"]))
+    graph.save(options.out / "fall.onnx", {confidence: (FLOAT, ["n"])}, kind="fall")
+    features, labels, kinds = examples(options.data, False, 1500)
+    said = Model(options.out / "fall.onnx")(features)[0] >= FELL
+    for kind in sorted(set(kinds)):
+        print(f"{kind}: {100 * said[kinds == kind].mean():.1f}% of {np.sum(kinds == kind)} judged a fall")
+
+
+if __name__ == "__main__":
+    main()

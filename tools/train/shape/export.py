@@ -1,0 +1,98 @@
+"""Writes the network as ONNX, with a judge of its findings that is fitted on pictures that it has never seen."""
+
+import json
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+import torch
+from onnx import helper, numpy_helper
+
+from agent.compute.judge import Judge
+from agent.compute.models import FORMAT_VERSION, Model
+from agent.core.shape import POSTURES
+from agent.detect import votes
+from agent.detect.channels import CHANNELS
+from agent.detect.shapes import ShapeFinder, features_of
+from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH
+from tools.train.judge import fit_judge
+from tools.train.shape.net import Net
+from tools.train.shape.samples import Samples
+
+log = logging.getLogger(__name__)
+
+SAMPLES = 5000
+SHOWN_M2 = 0.1  # of someone who ought to be found
+
+
+def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
+    net, draft = Net(), checkpoint.with_suffix(".onnx")
+    net.load_state_dict(torch.load(checkpoint)["net"])
+    sizes = {"input": {2: "rows", 3: "columns"}}
+    example = (torch.zeros(1, CHANNELS, 128, 160),)
+    torch.onnx.export(
+        net.eval(), example, draft, input_names=["input"], dynamic_axes=sizes, opset_version=13, dynamo=False
+    )
+    graph = _halved(onnx.load(draft))
+    _save(graph, draft, {"first": np.zeros((12, 1)).tolist(), "bias": [0], "second": [0], "offset": 0})
+    people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
+    real = ~np.isnan(truths[:, 0])
+    _save(graph, path, weights := fit_judge(features_of(people), real, 8, 3.0))
+    sure = Judge(weights)(features_of(people)) > 0
+    found = {
+        name: np.sum(sure & (truths[:, 0] == at) & (truths[:, 1] > SHOWN_M2)) / asked[at]
+        for at, name in enumerate(POSTURES)
+    }
+    right = people[:, votes.POSTURES_AT : votes.FLOOR_AT].argmax(axis=1) == truths[:, 0]
+    log.info("found: %s", ", ".join(f"{name} {100 * share:.1f}%" for name, share in found.items()))
+    log.info(
+        "false people a picture: %.3f; posture right: %.1f%%",
+        np.sum(sure & ~real) / SAMPLES,
+        100 * right[sure & real].mean(),
+    )
+    log.info(
+        "median errors of centre, head and hips in metres: %s",
+        np.median(truths[sure & real, 2:], axis=0).round(3),
+    )
+
+
+def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each finding; its true posture, area and errors, or NaN for a false or a second one; and how many were shown."""
+    rows, truths, asked = [], [], np.zeros(len(POSTURES))
+    for _ in range(SAMPLES):
+        s = samples.draw()
+        people, owners, _ = finder.find(s.depth, s.changed, s.lens, s.up, s.height_m)
+        shared = np.zeros((len(people) + 1, MAX_PEOPLE + 1))
+        either = (owners >= 0) | (s.owners >= 0)
+        np.add.at(shared, (owners[either], s.owners[either]), s.depth[either] ** 2 / s.lens[0] ** 2)
+        areas = shared.sum(axis=0)[:-1]
+        np.add.at(asked, s.facts[areas > SHOWN_M2, 0].astype(int), 1)
+        for at, person in enumerate(people):
+            who = shared[at, :-1].argmax()
+            errors = np.linalg.norm(person[:9].reshape(3, 3) - s.points[who], axis=1)
+            true = shared[at, who] > 0.35 * shared[at].sum() and shared[:-1, who].argmax() == at
+            truths.append((s.facts[who, 0], areas[who], *errors) if true else (np.nan,) * 5)
+        rows.append(people)
+    return np.concatenate(rows), np.array(truths), asked
+
+
+def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Weights are stored in 16 bits, and widened as the model loads."""
+    for tensor in model.graph.initializer:
+        if (values := numpy_helper.to_array(tensor)).ndim == 4:
+            model.graph.node.insert(
+                0, helper.make_node("Cast", [f"{tensor.name}.16"], [tensor.name], to=onnx.TensorProto.FLOAT)
+            )
+            tensor.CopyFrom(numpy_helper.from_array(values.astype(np.float16), f"{tensor.name}.16"))
+    model.ir_version = 8
+    return model
+
+
+def _save(model: onnx.ModelProto, path: Path, judge: dict[str, Any]) -> None:
+    helper.set_model_props(
+        model, {"roomsight": json.dumps({"version": FORMAT_VERSION, "kind": "shape", "judge": judge})}
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(model.SerializeToString())
