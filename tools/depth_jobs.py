@@ -27,15 +27,27 @@ IN_VIEW_PIXELS = 60  # of the working grid; a clip's labels go on while its pers
 def held_still(frame: Frame, seconds: float, config: Config | None = None) -> list[RoomState]:
     """From a cold start and without colour, with a little noise."""
     assert frame.depth is not None
-    rng, pipeline, metres = np.random.default_rng(0), Pipeline(config), frame.depth * frame.calibration.depth_scale
-    noisy = [(frame.depth * (1 + 0.001 * metres * rng.standard_normal(metres.shape))).astype(np.uint16) for _ in range(4)]
-    return [pipeline.step(replace(frame, t=at / FPS, depth=noisy[at % 4], color=None)) for at in range(round(seconds * FPS))]
+    rng, pipeline, metres = (
+        np.random.default_rng(0),
+        Pipeline(config),
+        frame.depth * frame.calibration.depth_scale,
+    )
+    noisy = [
+        (frame.depth * (1 + 0.001 * metres * rng.standard_normal(metres.shape))).astype(np.uint16)
+        for _ in range(4)
+    ]
+    return [
+        pipeline.step(replace(frame, t=at / FPS, depth=noisy[at % 4], color=None))
+        for at in range(round(seconds * FPS))
+    ]
 
 
 def stills(path: Path) -> Tally:
     """Each labelled frame by itself."""
     counts = read_truth(path)["count"]
-    labelled = ((frame, counts[str(at)]) for at, frame in enumerate(open_recording(path)) if str(at) in counts)
+    labelled = (
+        (frame, counts[str(at)]) for at, frame in enumerate(open_recording(path)) if str(at) in counts
+    )
     right = [low <= held_still(frame, 2)[-1].count <= high for frame, (low, high) in labelled]
     return Counter(count_frames=len(right), count_right=sum(right))
 
@@ -45,7 +57,13 @@ def empty_rooms(data: Path) -> Tally:
     config, tally = Config(falls=FallSettings(long_lie_after_s=10)), Counter[str]()
     for depth, lens, _ in real.empty_rooms(data, training=False).values():
         states = held_still(Frame(0, depth, None, Calibration(lens)), 20, config)
-        tally.update({"=rooms": 1, "=counted": int(any(s.count for s in states)), "=alarms": int(any(s.fall for s in states))})
+        tally.update(
+            {
+                "=rooms": 1,
+                "=counted": int(any(s.count for s in states)),
+                "=alarms": int(any(s.fall for s in states)),
+            }
+        )
     return tally
 
 
@@ -54,7 +72,12 @@ def first_counted(path: Path, people: int) -> Tally:
     pipeline = Pipeline()
     states = [pipeline.step(replace(frame, color=None)) for frame in open_recording(path)]
     seated = [state.t for state in states if any(person.posture == "sitting" for person in state.people)]
-    return Counter({"=sitter_counted_after_s": min(seated, default=99), "=frames_with_all": sum(s.count == people for s in states)})  # type: ignore[dict-item]
+    return Counter(
+        {
+            "=sitter_counted_after_s": min(seated, default=99),
+            "=frames_with_all": sum(s.count == people for s in states),
+        }
+    )  # type: ignore[dict-item]
 
 
 def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lead_in: int) -> Tally:
@@ -62,14 +85,25 @@ def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lea
     finder, tally, scene = ShapeFinder(load_model("shape", Config().models)), Counter[str](), None
     for number, frame in frames:
         scene = scene or Scene(CameraSettings(), frame.calibration.depth)
-        if not (view := scene.observe(frame, 0.1 if number < lead_in else 1e-4)) or labels.get(str(number)) not in (1, -1):
+        if not (view := scene.observe(frame, 0.1 if number < lead_in else 1e-4)) or labels.get(
+            str(number)
+        ) not in (1, -1):
             continue
         kind = "lying" if labels[str(number)] == 1 else "upright"
         changed = cv2.morphologyEx(view.foreground, cv2.MORPH_OPEN, None)
         if kind == "lying" or np.count_nonzero(changed) > IN_VIEW_PIXELS:
-            sure = [body for body in find_bodies(finder, view).bodies if body.shape and body.shape.log_odds > 0]
+            sure = [
+                body for body in find_bodies(finder, view).bodies if body.shape and body.shape.log_odds > 0
+            ]
             found = any(view.foreground.take(body.pixels).mean() > 0.25 for body in sure)
-            tally.update({f"%{kind}_found": int(found), f"/{kind}_found": 1, "%false_people": len(sure) - found, "/false_people": 1})
+            tally.update(
+                {
+                    f"%{kind}_found": int(found),
+                    f"/{kind}_found": 1,
+                    "%false_people": len(sure) - found,
+                    "/false_people": 1,
+                }
+            )
     return tally
 
 
@@ -88,7 +122,10 @@ def postures(data: Path, every: int) -> Tally:
             backdrop = (1000 * np.minimum(pose.height_m / downward, 4.5)).astype(np.uint16)
         if labels["posture"] != "other":
             config = Config(camera=CameraSettings(height_m=pose.height_m, pitch_deg=pose.pitch_deg))
-            pipeline, frame = Pipeline(config), Frame(0, np.where(depth > 0, depth, backdrop), None, Calibration(lens))
+            pipeline, frame = (
+                Pipeline(config),
+                Frame(0, np.where(depth > 0, depth, backdrop), None, Calibration(lens)),
+            )
             *_, state = (pipeline.step(replace(frame, t=at / 2)) for at in range(2))
             right = [person.posture for person in state.people] == [labels["posture"]]
             tally.update(posture_frames=1, posture_right=int(right))

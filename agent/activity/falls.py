@@ -95,7 +95,9 @@ class FallWatch:
         if self._lay and self._lay != lay:  # someone who goes down again while struggling up has fallen too
             self._judge_t = min(self._judge_t, self._t + min(SETTLE_S, self._settings.confirm_after_s))
         if self._t >= self._judge_t and self.descent.history:
-            features, landed_t = self.descent.describe(self._t, min(reader.stature_m / USUAL_STATURE_M, 1))
+            features, landed_t = self.descent.describe(
+                self._t, reader.stature_m / USUAL_STATURE_M if reader.is_child else 1
+            )
             confidence, self._judge_t = self._classifier(features[None])[0].item(), math.inf
             if confidence >= FELL:
                 self._landed_t = min(self._landed_t, landed_t)

@@ -8,14 +8,14 @@ from agent.core.body import USUAL_STATURE_M, Body, Contact, Detections, Shape, T
 from agent.core.shape import POSTURES
 from agent.core.state import Posture
 
-STEADY_S, LEAD = 0.15, 0.2  # a new posture must lead the old by this much, over about that long
-PLAIN_M2 = 0.15  # less of someone says less about their posture
+STEADY_S, LEAD = 0.1, 0.1  # a new posture must lead the old by this much, over about that long
+PLAIN_M2 = 0.1  # less of someone says less about their posture
 FLOOR_M, PER_M = 0.33, 20  # hips or a centre below this are on the floor, by so many log odds a metre
 SUREST = 4.0
 MATTRESS_M = 0.12
-BENT = 0.8  # of their stature: someone who bends lower is published as sitting
+BENT, FLAT = 0.8, 0.38  # of their stature: someone who bends lower is published as sitting, and then as lying
 ALL_FOURS = 0.55  # of it: the top of someone who kneels up is higher
-CHILD_M = 1.3
+CHILD_M = 1.35
 GROWING_S, SHRINKING_S = 0.5, 10.0  # once someone has been seen tall, a stoop must not shrink them
 
 
@@ -25,13 +25,14 @@ class PostureReader:
         self.on_floor = False  # lying, sitting or on all fours
         self.up = False  # seen to be standing, or on a seat or a bed
         self.resting = False
-        self.stature_m = USUAL_STATURE_M
+        self.stature_m = self._guess_m = USUAL_STATURE_M
         self._chances, self._floor, self._kind = np.zeros(len(POSTURES)), 0.0, -1
         self._stood_s = self._seen_s = 0.0
 
     @property
     def is_child(self) -> bool:
-        return self.stature_m < CHILD_M
+        """Only if the model thinks so too: an adult who stoops must not lose their alarm."""
+        return max(self.stature_m, self._guess_m) < CHILD_M
 
     @property
     def lies_raised(self) -> bool:
@@ -45,7 +46,7 @@ class PostureReader:
         if (shape := body.shape) is None:  # colour cameras find only people who stand
             self.posture, self.on_floor, self.up = "standing", False, True
             return
-        weight = min(body.area_m2 / PLAIN_M2, 1) / (1 + math.exp(-shape.log_odds - 1))
+        weight = min(body.area_m2 / PLAIN_M2, 1) ** 2 / (1 + math.exp(-shape.log_odds - 1))
         rate = 1 - math.exp(-weight * dt / STEADY_S) if self._kind >= 0 else 1
         self._chances += rate * (np.array(shape.postures) - self._chances)
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
@@ -53,8 +54,9 @@ class PostureReader:
             self._kind = int(self._chances.argmax())
         kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else 0)
         if kind == "low":
-            self.posture = "standing" if target.height > BENT * self.stature_m else "sitting"
-            grounded &= self.on_floor or target.height < ALL_FOURS * self.stature_m
+            share = target.height / max(self.stature_m, self._guess_m)
+            self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"
+            grounded &= self.on_floor or share < ALL_FOURS
         else:
             self.posture = kind  # type: ignore[assignment]
         self.on_floor = grounded and kind != "standing"
@@ -79,7 +81,8 @@ class PostureReader:
 
     def _learn_stature(self, body: Body, shape: Shape, standing: bool, dt: float) -> None:
         """Measured once they stand; until then, the model's guess."""
-        self._seen_s += dt
+        self._seen_s = min(self._seen_s + dt, SHRINKING_S)
+        self._guess_m += dt / (self._seen_s + STEADY_S) * (shape.stature_m - self._guess_m)
         if standing and not body.top_cut:
             self._stood_s += dt
             time_constant_s = GROWING_S if body.top > self.stature_m else SHRINKING_S
@@ -87,4 +90,4 @@ class PostureReader:
                 dt / (min(self._stood_s, time_constant_s + dt) + 1e-9) * (body.top - self.stature_m)
             )
         elif not self._stood_s:
-            self.stature_m += dt / (self._seen_s + 1) * (shape.stature_m - self.stature_m)
+            self.stature_m = self._guess_m

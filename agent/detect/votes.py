@@ -7,7 +7,8 @@ from agent.core import shape
 from agent.core.pose import Pinhole
 from agent.core.shape import CELL, ON_FLOOR, SPREAD, STATURE
 
-LEAST = -1.0  # log odds of a pixel; those below even are kept too, so that a doubtful body is not lost
+# A pixel's least log odds, and how much less will do if it has changed. A doubtful body must not be lost here.
+LEAST, IF_CHANGED = -1.0, 1.3
 APART_M, SPREADS = 0.2, 1.6  # votes this close, and as many of their likely errors more, are for one person
 ALONG_THE_RAY = 0.6  # depth is the least certain way
 SURFACE = 0.07  # of the range: pixels in a cell that differ by more are on different things
@@ -38,29 +39,28 @@ def _cells(
     out: np.ndarray, depth: np.ndarray, changed: np.ndarray, lens: Pinhole
 ) -> tuple[np.ndarray, np.ndarray]:
     fx, fy, cx, cy = lens
-    rows, columns = depth.shape
+    (rows, columns), kept = depth.shape, np.zeros(CELL * CELL, np.bool_)
     cells, owners, count = (
         np.empty((out.shape[0] * out.shape[1], FIELDS)),
         np.full(depth.shape, -1, np.int32),
         0,
     )
     for y, x in np.ndindex(out.shape[0], out.shape[1]):
-        said, best, surface = out[y, x], LEAST, 0.0
+        said, best, surface = out[y, x], LEAST - IF_CHANGED, 0.0
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
-            if said[at] > best and row < rows and column < columns and depth[row, column] > 0:
+            kept[at] = (
+                said[at] > LEAST - IF_CHANGED and row < rows and column < columns and depth[row, column] > 0
+            )
+            kept[at] = kept[at] and (said[at] > LEAST or changed[row, column] != 0)
+            if kept[at] and said[at] > best:
                 best, surface = said[at], depth[row, column]
         if not surface:
             continue
         pixels = u = v = z = log_odds = stirred = 0.0
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
-            if (
-                said[at] > LEAST
-                and row < rows
-                and column < columns
-                and abs(depth[row, column] - surface) < SURFACE * (1 + surface)
-            ):
+            if kept[at] and abs(depth[row, column] - surface) < SURFACE * (1 + surface):
                 owners[row, column], log_odds, stirred = (
                     count,
                     log_odds + said[at],

@@ -15,6 +15,7 @@ from agent.core.pose import Pose
 from agent.core.shift import Shift
 from agent.core.view import View, Wall
 from agent.scene.background import SETTLE_S, Background
+from agent.scene.calm import Calm
 from agent.scene.floor import find_walls
 from agent.scene.furniture import furniture_plan
 from agent.scene.grid import DepthGrid
@@ -63,6 +64,7 @@ class Scene:
 
     def _start_a_view(self, background: Background, people: np.ndarray) -> None:
         self._background, self._tamper, self._people = background, Tamper(), people
+        self._calm = Calm(*self._shape)
         self._furniture = np.zeros((0, 0), np.float32)
         self._walls: tuple[Wall, ...] = ()
         self._sources: np.ndarray | None = None
@@ -102,7 +104,7 @@ class Scene:
             self._survey(frame)
         pose, new = self.mount.pose, self._background.age_s < NEW_S and not self._restored
         known = self._furniture, self._walls, self._settings.max_range_m
-        return View(frame, lens, pose or GUESSED_POSE, pose is not None, depth, mask, new, *known)
+        return View(frame, lens, pose or GUESSED_POSE, pose is not None, self._calm(depth), mask, new, *known)
 
     def learn_from(self, view: View, targets: list[Target], bodies: list[Body]) -> None:
         """Keeps people out of the background, seen or not, and follows their heads."""

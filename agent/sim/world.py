@@ -1,7 +1,7 @@
 """A room, the people in it, and a camera that films them along with the truth."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.core.pose import Pose
 from agent.evaluate.truth import TRUTH_VERSION
 from agent.sim.actor import Actor
+from agent.sim.mesh import Mesh
 from agent.sim.props import Prop
 from agent.sim.render import draw_boxes, draw_capsules
 from agent.sim.room import Room
@@ -17,6 +18,7 @@ from agent.sim.sensor import Sensor
 from agent.sim.shapes import box_rows
 
 FIELD_OF_VIEW = 0.542  # focal length over width: 85 degrees, as a D435's depth
+PART_CAPSULES = [2, 4, 7, 0]  # whose colours a mesh body's hair, top, trousers and skin take
 
 
 @dataclass
@@ -29,6 +31,7 @@ class World:
     props: list[Prop] = field(default_factory=list)
     knocks: list[tuple[float, Pose]] = field(default_factory=list)  # from when the camera hangs differently
     covers: list[tuple[float, float]] = field(default_factory=list)  # from when to when it is covered
+    skins: dict[int, Callable[[np.ndarray], Mesh]] = field(default_factory=dict)  # by actor: a mesh for their capsules
 
 
 class Film:
@@ -50,19 +53,14 @@ class Film:
     def __iter__(self) -> Iterator[Frame]:
         world, calibration = self.world, Calibration(self.lens)
         sensor = Sensor(self.lens, np.random.default_rng(world.seed))
-        for number in range(self._frames):
-            t = number / self.fps
+        for t in (number / self.fps for number in range(self._frames)):
             shot = self._shot(t)
             depth, color = shot.depth.copy(), shot.color.copy()
             things = [prop(t) for prop in world.props]
             draw_boxes(box_rows([box for boxes, _ in things for box in boxes]), *shot.camera, depth, color)
-            bodies = [posed[0] for actor in world.actors if (posed := actor.at(t))]
-            for capsules in bodies + [capsules for _, capsules in things if capsules is not None]:
-                draw_capsules(capsules, *shot.camera, depth, color)
-                if world.room.mirror and capsules[0, 1] < world.room.bounds[3]:
-                    reflected = capsules.copy()
-                    reflected[:, [0, 3]] = 2 * world.room.bounds[2] - capsules[:, [0, 3]]
-                    draw_capsules(reflected, *shot.camera, depth, color)
+            bodies = [(actor.number, posed[0]) for actor in world.actors if (posed := actor.at(t))]
+            for number, capsules in bodies + [(-1, capsules) for _, capsules in things if capsules is not None]:
+                self._draw(capsules, world.skins.get(number), shot, depth, color)
             covered = any(start <= t < end for start, end in world.covers)
             picture = sensor.color(color, world.light(t) * (not covered)) if self._color else None
             yield Frame(
@@ -71,6 +69,20 @@ class Film:
                 picture,
                 calibration,
             )
+
+    def _draw(
+        self, capsules: np.ndarray, skin: Callable[[np.ndarray], Mesh] | None, shot: "Shot", depth: np.ndarray, color: np.ndarray
+    ) -> None:
+        room, mesh = self.world.room, skin(capsules) if skin else None
+        for mirrored in range(1 + (room.mirror and bool(capsules[0, 1] < room.bounds[3]))):
+            way, shift = np.array([1 - 2 * mirrored, 1, 1]), np.array([2 * room.bounds[2] * mirrored, 0, 0])
+            if mesh:
+                marks = np.zeros(depth.shape, np.uint8)
+                replace(mesh, vertices=mesh.vertices * way + shift).draw(shot.pose, self.lens, depth, marks, 1)
+                color[marks > 0] = capsules[PART_CAPSULES, 7:10][marks[marks > 0] - 1]
+            else:
+                ends = capsules[:, :6] * np.tile(way, 2) + np.tile(shift, 2)
+                draw_capsules(np.hstack([ends, capsules[:, 6:]]), *shot.camera, depth, color)
 
     def _shot(self, t: float) -> "Shot":
         return [shot for shot in self._shots if shot.from_t <= t][-1]

@@ -18,8 +18,15 @@ from agent.track.track import Track
 UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
 SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
-# Log odds, beside the model's own: for someone who is counted already, and for a face or the classifier's word.
-COUNTED, VOUCHED = 2.0, 2.0
+# Log odds beside the model's own: for someone who is counted already, and for a face or the classifier's word.
+COUNTED, VOUCHED = 1.5, 2.0
+# And against a newcomer who is down, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
+FROM_NOWHERE = 2.5
+SURELY, PROOF = (
+    2.0,
+    1.0,
+)  # log odds above the one, times seconds, must reach the other before doubt is borne with
+GLIMPSE_M2 = 0.06  # less of someone says that they are there, but not how
 WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
 PLAIN_M2 = 0.4  # a look at less of someone counts against them only in part
 LIMB_M, IN_PLACE_M, SHADOW_M = (
@@ -35,7 +42,9 @@ JUST_NOW_S = 1.0
 
 
 class DepthTrack(Track):
-    def __init__(self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area]) -> None:
+    def __init__(
+        self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area], expected: bool
+    ) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         if body.camera is None:
@@ -43,11 +52,17 @@ class DepthTrack(Track):
         self._doors = doors
         self._sinking = self._speed_when_seen = self._unseen_s = 0.0
         self._behind_someone = self._vouched = False
-        self._arrived = False  # has been surely a person, and no part of the room
+        self._expected = expected  # turned up where someone may well be lying
+        self._proof = 0.0
+        self._whole = body  # as last seen in more than a glimpse
+
+    @property
+    def is_proven(self) -> bool:
+        return self._proof >= PROOF
 
     @property
     def is_down(self) -> bool:
-        return self.body.centre_m < LOW_M or self.body.is_lying
+        return self._whole.centre_m < LOW_M or self._whole.is_lying
 
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)
@@ -56,7 +71,7 @@ class DepthTrack(Track):
     def carry(self, shift: Shift) -> None:
         motion, body = self.motion, shift.body(self.body)
         dx, dy, rise = body.x - self.body.x, body.y - self.body.y, body.top - self.body.top
-        self.body, self.height = body, self.height + rise
+        self.body, self._whole, self.height = body, shift.body(self._whole), self.height + rise
         self.place, self._birthplace = (shift.place(*at, body.level) for at in (self.place, self._birthplace))
         velocity = complex(motion.vx, motion.vy) * cmath.rect(1, shift.turn)
         motion.x, motion.y, motion.vx, motion.vy = motion.x + dx, motion.y + dy, velocity.real, velocity.imag
@@ -65,22 +80,16 @@ class DepthTrack(Track):
             self.facing = math.remainder(self.facing + shift.turn, math.tau)
 
     def may_take(self, body: Body) -> bool:
-        distance, rise = math.dist(self.place, (body.x, body.y)), body.centre_m - self.body.centre_m
-        if (
-            not body.is_sure
-        ):  # only what goes on from them: in their place, or where they may have just fallen
-            fallen = self._sinking > SINKING_M_PER_S and distance < LIMB_M and rise < 0 and not body.is_stale
-            near = min(distance, math.dist((self.motion.x, self.motion.y), (body.x, body.y))) < IN_PLACE_M
-            return fallen or (
-                near and abs(rise) < RISE_M and (self.body.is_stale or self.is_down or not body.is_stale)
-            )
-        # A visitor who took the track of someone who is down would clear their alarm.
-        risen_unseen = self.contact is Contact.SUNK and not (body.at_edge or self.body.at_edge)
-        return (
-            not self.is_down
-            or rise < RISE_M
-            or (distance < IN_PLACE_M and (risen_unseen or self._unseen_s * 2 >= JUST_NOW_S))
-        )
+        place, rise = (body.x, body.y), body.centre_m - self._whole.centre_m
+        distance = math.dist(self.place, place)
+        if body.is_sure:  # a visitor who took the track of someone who is down would clear their alarm
+            unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (body.at_edge and self.contact is Contact.SUNK)
+            return not self.is_down or rise < RISE_M or (unwatched and distance < LIMB_M)
+        # Of doubtful bodies, only one that goes on from them: in their place, or where they have just fallen.
+        if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (body.is_stale and not (self._whole.is_stale or self.is_down)):
+            return False
+        near = min(distance, math.dist((self.motion.x, self.motion.y), place)) < IN_PLACE_M
+        return (near and abs(rise) < RISE_M) or (self._sinking > SINKING_M_PER_S and distance < LIMB_M and rise < 0)
 
     def may_reach(self, body: Body) -> bool:
         lately = self._unseen_s < JUST_NOW_S or self.contact is Contact.SUNK
@@ -107,10 +116,15 @@ class DepthTrack(Track):
         assert found.voxels
         columns = np.flatnonzero(found.voxels.owners == index)
         self.particles.follow(self.motion.x, self.motion.y, dt, found.voxels, columns, body)
-        before = self.height
-        self.particles.weigh_head(body.height_m, self._unseen_s)
-        self.height = self.particles.head
-        self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / self._unseen_s - self._sinking)
+        if body.area_m2 > min(GLIMPSE_M2, self._whole.area_m2 / 2) and (
+            body.is_sure or not body.at_edge or self.is_down
+        ):
+            before, self._whole = self.height, body
+            self.particles.weigh_head(body.height_m, self._unseen_s)
+            self.height = self.particles.head
+            self._sinking += min(1.0, dt / SINKING_S) * (
+                (before - self.height) / self._unseen_s - self._sinking
+            )
         self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
         self._follow_the_way(dt)
         self._weigh(dt)
@@ -126,13 +140,13 @@ class DepthTrack(Track):
             self.height, self.facing = self.particles.head, self.particles.weigh_facing(sighting.facing, 0.4)
 
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
-        absence = Absence(found, self.body, (self.motion.x, self.motion.y))
+        absence = Absence(found, self._whole, (self.motion.x, self.motion.y))
         falling = self._sinking > SINKING_M_PER_S
-        resting = self.is_down or (self._speed_when_seen < WALKING_M_PER_S and self.body.is_seated)
+        resting = self.is_down or (self._speed_when_seen < WALKING_M_PER_S and self._whole.is_seated)
         if self.person is None:
             self.contact = Contact.HIDDEN
             self.belief.update(False, rates.VANISHED_S, dt)
-        elif resting and self._arrived and absence.remains():
+        elif resting and self.is_proven and absence.remains():
             self._sink(self._patience_s(), dt)
         elif len(columns := absence.columns_among([(k.motion.x, k.motion.y) for k in seen], self.height)):
             self._merge(found, columns, dt)
@@ -145,26 +159,25 @@ class DepthTrack(Track):
 
     def _hiding_place(self, absence: Absence, falling: bool) -> np.ndarray | None:
         here = np.array([self.particles.x, self.particles.y])
-        if not (self._arrived and absence.found.floor_known) or absence.is_beyond_a_wall():
+        if not (self.is_proven and absence.found.floor_known) or absence.is_beyond_a_wall():
             return None
         if self.contact is Contact.SUNK or self.is_down:
             return absence.where_they_lie(here, False)
-        toppled = self.contact is Contact.SEEN and (falling or self.body.is_low or absence.has_dropped())
+        toppled = self.contact is Contact.SEEN and (falling or self._whole.is_low or absence.has_dropped())
         return absence.where_they_lie(here, True) if toppled else None
 
     def _weigh(self, dt: float) -> None:
         body = self.body
-        self._arrived |= body.is_sure and not body.is_stale and self.person is not None
-        log_odds = (
-            body.shape.log_odds + COUNTED * (1 - body.shape.stale / 2)
-            if self.person and body.shape
-            else body.log_odds
-        )
-        log_odds += VOUCHED * self._vouched
-        if log_odds < 0 and self._arrived and (body.is_lying or self.is_down or body.is_seated):
-            self.belief.update(False, self._patience_s() if not body.is_stale else rates.STILL_HIDDEN_S, dt)
+        if self.person and body.shape:
+            log_odds = body.shape.log_odds + COUNTED * (1 - body.shape.stale)
         else:
-            self.belief.weigh(log_odds * (min(body.area_m2 / PLAIN_M2, 1) if log_odds < 0 else 1), dt)
+            log_odds = body.log_odds - FROM_NOWHERE * (self.is_down and not self._expected)
+        self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
+        log_odds += VOUCHED * self._vouched
+        if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
+            self.belief.update(False, rates.STILL_HIDDEN_S if body.is_stale else self._patience_s(), dt)
+        else:
+            self.belief.weigh(log_odds * (min(body.area_m2 / PLAIN_M2, 1) if log_odds < 0 and self.person else 1), dt)
         if self.person is None and body.likeness > WORTH_WATCHING:
             self.belief.keep(rates.ELIMINATE)
 
@@ -172,7 +185,7 @@ class DepthTrack(Track):
         """With someone who has come to rest, whom the model doubts while what changed is still there."""
         if not self.is_down:
             return rates.STILL_HIDDEN_S
-        return math.inf if self.mobile and self.body.centre_m < LOW_M else rates.SUNK_S
+        return math.inf if self._whole.centre_m < LOW_M * 2 / 3 else rates.SUNK_S
 
     def _follow_the_way(self, dt: float) -> None:
         motion, particles, body = self.motion, self.particles, self.body
@@ -205,7 +218,7 @@ class DepthTrack(Track):
         heights = self.height - 0.15, 0.7 * self.height  # the head and the chest
         hidden = particles.hide(*absence.predicted, dt, absence.found, heights)
         self.motion.coast(particles.x, particles.y, dt)
-        still = self._speed_when_seen < rates.STILL_M_PER_S and self._arrived
+        still = self._speed_when_seen < rates.STILL_M_PER_S and self.is_proven
         patience_s, self._behind_someone = absence.patience_s(
             (particles.x, particles.y), heights, hidden, still, self._doors
         )

@@ -3,12 +3,14 @@
 import itertools
 import logging
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from agent.core.body import Body, Contact, Detections, FaceSighting, Target
+from agent.core.clock import QUIET_S
 from agent.core.insight import Curve, TrackInsight
 from agent.core.shift import Shift
 from agent.core.state import RoomState
@@ -27,6 +29,7 @@ MAX_TRACKS = 48
 WARN_S = 600.0
 MERGE_M = 0.25  # two people cannot stand this close
 MERGE_AFTER_S = 1.0
+MISSING_M, MISSING_S = 2.0, 10.0
 
 
 class Tracker:
@@ -37,10 +40,13 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
+        self._lost: deque[tuple[float, tuple[float, float]]] = deque(maxlen=8)  # when and where people were last seen
+        self._t = self._blind_t = 0.0
         self._keys = itertools.count()
 
     def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
         """The first half of a frame. Its targets say where to look for faces."""
+        self._blind_t, self._t = t if t - self._t > 2 * QUIET_S[1] else self._blind_t, t
         looks = self._looks = Looks(found)
         for track in self.tracks:
             track.predict(t, dt)
@@ -111,13 +117,21 @@ class Tracker:
     def restart(self) -> None:
         """The coordinates are lost. People get their ids back as if they had stepped out."""
         self._drop(self.tracks)
+        self._blind_t = self._t
 
     def _start(self, body: Body, t: float, dt: float) -> None:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._ignore, body.x, body.y):
-            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors))
+            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors, self._is_expected(body, t)))
             self.tracks[-1].begin(dt)
+
+    def _is_expected(self, body: Body, t: float) -> bool:
+        """Whether someone could have got there unseen: before the start, or after being lost nearby."""
+        lost = [*self._lost, *((k.seen_t, k.place) for k in self.tracks if k.person and not (k.contact is Contact.SEEN and k.body.is_sure))]
+        return t - self._blind_t < MISSING_S or any(
+            t - when < MISSING_S and math.dist(where, (body.x, body.y)) < MISSING_M for when, where in lost
+        )
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
@@ -156,4 +170,6 @@ class Tracker:
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
+            if track.person:
+                self._lost.append((track.seen_t, (track.body.x, track.body.y)))
         self.tracks = [track for track in self.tracks if track not in ended]

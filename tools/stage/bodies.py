@@ -118,7 +118,7 @@ class Wardrobe:
             self._faces,
             np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None],
         )
-        coat = u(0.025, 0.05) if rng.random() < 0.25 else u(0.005, 0.022)
+        coat = u(0.025, 0.05) if rng.random() < 0.35 else u(0.005, 0.025)
         cloth = (
             (self._trunk + 0.7 * self._arms) * coat
             + self._legs * u(0.008, 0.03)

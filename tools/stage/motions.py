@@ -17,6 +17,7 @@ S = figure.Stance
 KEYS = {
     "stand": STANCES["standing"],
     "seat": STANCES["seated"],
+    "lean": [S(55, 88, 88, -10, -10, 20, 20, 20), S(70, 75, 75, -20, -20, 20, 20, 20)],
     "bend": [figure.BEND, STANCES["low"][2]],
     "crouch": [figure.CROUCH, STANCES["low"][3]],
     "kneel": [figure.KNEEL, STANCES["grounded"][3], STANCES["grounded"][7]],
@@ -38,7 +39,13 @@ FALLS = {
         "stand crouch.4-.9 lie!.35-.65",
         "stand fours!.45-.7",
     ),
-    "off a seat": ("seat lie!.5-1.3", "seat sit!.35-.7", "seat fours!.3-.6 lie.25-.55"),
+    "off a seat": (
+        "seat lie!.5-1.3",
+        "seat lean.4-1.5 lie!.45-1",
+        "seat lean.4-1.5 elbow!.4-.7",
+        "seat sit!.35-.7",
+        "seat fours!.3-.6 lie.25-.55",
+    ),
     "out of bed": ("bed lie!.3-.8",),
 }
 LOOK_ALIKES = {
@@ -70,6 +77,7 @@ LOOK_ALIKES = {
         "stand crouch.6-1.5",
         "stand bend.5-1.2 crouch.5-1",
         "stand seat.7-1.5",
+        "seat lean.5-1.5 crouch.6-1.5",
         "stand kneel.7-1.5",
     ),
     "there already": (
@@ -162,7 +170,7 @@ class Motions:
             share = np.linspace(0, 1, max(round(FPS * rng.uniform(low, high)), 2))[1:, None]
             smooth = rng.uniform(0.3, 1)
             eased = (
-                share ** (rng.uniform(1.5, 4) * rng.uniform(0.8, 1.25, 3))
+                share ** (rng.uniform(1.1, 3.5) * rng.uniform(0.8, 1.25, 3))
                 if "!" in step
                 else share + smooth * (share**2 * (3 - 2 * share) - share)
             )

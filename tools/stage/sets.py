@@ -93,7 +93,7 @@ class Set:
         """One moment, from several cameras."""
         rng, people, moved, fixed, aims = self._rng, list[Extra](), list[Mesh](), list(self._fixed), []
         for mesh in self._loose:
-            (moved if rng.random() < 0.15 else fixed).append(mesh)
+            (moved if rng.random() < 0.08 else fixed).append(mesh)
         for hinge in self._doors:
             leaf = replace(hinge, heading=hinge.heading - rng.choice([0, rng.uniform(0, 2)]))
             x, y = leaf.point(leaf.depth / 2)
@@ -171,9 +171,11 @@ class Set:
         wrong = np.abs(ranges - rng.choice([u(0.7, 2), u(1.8, 4.5), u(1.8, 4.5), u(3, 7)]))
         best = np.argmin(wrong + 9 * (height_m < 2) * ~self._are_free(spots, np.zeros(2), self._taken))
         across, down = np.degrees(np.arctan(np.array([WIDTH, HEIGHT]) / 2 / lens.fx))
+        if mount < 0.25:  # on a low shelf, where whoever lies near it is cut by the picture's lower edge
+            height_m, aim = u(0.5, 1.1), aim * (1, 1, 0.6)
         sight = np.degrees(np.arctan2(height_m - aim[2], ranges[best]))
         usual = u(-8, 15) if mount < 0.58 else u(15, 45)
-        pitch = np.clip(usual, sight - down * u(0.6, 1.05), sight + down * u(0.5, 1))
+        pitch = np.clip(usual, sight - down * u(0.7, 1.1), sight + down * u(0.5, 1))
         yaw = (
             np.degrees(np.arctan2(*(aim[1::-1] - spots[best, ::-1])))
             - 90

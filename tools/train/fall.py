@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from agent.activity.descent import Descent, Moment
@@ -22,6 +23,10 @@ RATES = (2, 3, 4, 4, 6, 8, 10, 15, 15, 30, 30)
 def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
     """The features at each time that the product would judge it."""
     step, heights = FPS // rng.choice(RATES), motion.heights.copy()
+    if rng.random() < 0.6:  # a real body gives as it lands
+        heights = cv2.GaussianBlur(
+            heights, (1, 15), 0, sigmaY=rng.uniform(1, 4), borderType=cv2.BORDER_REPLICATE
+        )
     drift = np.array(
         [np.convolve(rng.normal(0, 1, len(heights)), np.ones(9) / 3, "same") for _ in range(3)]
     ).T
@@ -46,7 +51,7 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
                 break
             descent.add(Moment(at / FPS, 0, 0, *heights[at]))
         if descent.history:
-            yield descent.describe(now / FPS, rng.uniform(0.94, 1.06))[0]
+            yield descent.describe(now / FPS, rng.uniform(0.9, 1.12))[0]
 
 
 def examples(data: Path, training: bool, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from tools.train.shape.samples import Samples
 log = logging.getLogger(__name__)
 
 BATCH, RATE, SAVE_STEPS = 32, 0.012, 500
-COOLING = 0.45  # the last share of the steps, over which the rate falls to nothing
+COOLING = 0.67  # the last share of the steps, over which the rate falls to nothing
 
 
 def fit(checkpoint: Path, files: Callable[[], list[Path]], steps: int) -> None:

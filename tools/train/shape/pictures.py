@@ -56,7 +56,7 @@ class Studio:
             yield from (
                 self._rooms[rng.integers(len(self._rooms))].take(rng) for _ in range(36) if self._rooms
             )
-            yield from plain.takes(self._assets, 22, rng)
+            yield from plain.takes(self._assets, 50, rng)
 
     def _with_real_people(self, take: Take, rng: np.random.Generator) -> Take:
         """In place of some who are on their feet, where the camera is low enough to see only their front."""

@@ -89,12 +89,13 @@ class Samples:
 
     def _spoil(self, clean: np.ndarray, marks: np.ndarray, focal: float) -> tuple[np.ndarray, np.ndarray]:
         rng = self._rng
-        if rng.random() < 0.1:
+        if rng.random() < 0.28:
             truth = np.where(clean > 0, clean, np.float32(99))
             depth = self._own_sensors[rng.integers(len(self._own_sensors))].depth(
                 truth, truth * (marks >= FLOOR)
             )
-            return depth * np.float32(0.001), np.arange(clean.size).reshape(clean.shape)
+            calmed = clean + (depth * np.float32(0.001) - clean) * np.float32(min(rng.uniform(0.2, 1.1), 1))
+            return calmed * (depth > 0), np.arange(clean.size).reshape(clean.shape)
         chances = np.full(256, rng.uniform(0, 0.2))
         chances[1:FLOOR], chances[FLOOR] = np.tile((0.35, 0.12, 0.18, 0), MAX_PEOPLE), 0.3
         risks = (rng.random(256) < chances) * rng.uniform(1, 5, 256)
@@ -112,7 +113,7 @@ class Samples:
             return np.zeros(shape, np.uint8)
         margin = (MARGIN_M + MARGIN_PER_M2 * depth * depth) * (100 * max(rng.uniform(0, 2.5), 1))
         changed = gap + 1.5 * self._sensors.noise(shape, 0, 2) > margin
-        if rng.random() < 0.3:  # a piece of the room has been moved
+        if rng.random() < 0.15:  # a piece of the room has been moved
             row, column = rng.integers(shape[0]), rng.integers(shape[1])
             reach, piece = rng.uniform(0.2, 0.7), np.zeros(shape, np.uint8)
             axes = (
