@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo quick test lint score replays references bench ablation blueprints
+.PHONY: demo quick test lint score replays references bench ablation models blueprints
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -24,7 +24,7 @@ lint: .venv/dev-installed
 	$(BIN)/lint-imports --no-cache
 
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
-score: .venv/peers/installed
+score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 # Compares a few replays with their recorded output; `references` records it anew.
@@ -41,6 +41,11 @@ bench: .venv/installed
 
 ablation: .venv/dev-installed
 	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")
+
+# The depth model takes about an hour and 6 GB of the user's cache. If it is stopped, it goes on from there.
+models: .venv/train-installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.shape render fit export --data "$(DATA)"
+	$(BIN)/python -m tools.train.fall --data "$(DATA)"
 
 # Home Assistant needs Python 3.13 or newer: name one with HUB_PYTHON.
 HUB_PYTHON ?= python3.13
@@ -68,4 +73,11 @@ $(BIN)/pip:
 # The peers ask for the desktop build of OpenCV, which would overwrite the headless one, so they live apart.
 .venv/peers/installed: .venv/dev-installed
 	$(BIN)/pip install -q --upgrade --target .venv/peers trackers==2.6.1
+	touch $@
+
+# anny would pull in torch's build for GPUs.
+.venv/train-installed: .venv/dev-installed
+	sh tools/system_packages.sh sweethome3d-furniture
+	$(BIN)/pip install -q torch==2.13.0
+	$(BIN)/pip install -q -e '.[dev,train]'
 	touch $@

@@ -18,6 +18,7 @@ from agent.evaluate.score import Tally
 from agent.evaluate.truth import read_truth
 from agent.scene import Scene
 from agent.settings.config import CameraSettings, FallSettings
+from tools.jobs import plain
 from tools.stage import real
 
 FPS = 4
@@ -67,17 +68,12 @@ def empty_rooms(data: Path) -> Tally:
     return tally
 
 
-def first_counted(path: Path, people: int) -> Tally:
-    """When that many are counted, without colour."""
+def first_counted(path: Path) -> Tally:
+    """When someone who sits is first counted, without colour."""
     pipeline = Pipeline()
     states = [pipeline.step(replace(frame, color=None)) for frame in open_recording(path)]
     seated = [state.t for state in states if any(person.posture == "sitting" for person in state.people)]
-    return Counter(
-        {
-            "=sitter_counted_after_s": min(seated, default=99),
-            "=frames_with_all": sum(s.count == people for s in states),
-        }
-    )  # type: ignore[dict-item]
+    return plain(sitter_counted_after_s=min(seated, default=99))
 
 
 def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lead_in: int) -> Tally:

@@ -12,6 +12,7 @@ from agent.evaluate.truth import read_truth
 from agent.settings.config import ModelSettings
 from agent.settings.places import Line
 from agent.sim import scenarios
+from agent.sim.life import life
 from agent.sim.world import Film, World
 from agent.sources.mot import WithBoxes, read_boxes
 from agent.sources.sdk import write_sdk_recording
@@ -25,7 +26,7 @@ LABELLED_SETS = ("faces/fairface.zip", "faces/pointing04.zip", "people/crops.zip
 def plain(**figures: float) -> Tally:
     """Sums that are figures as they stand. Their names start with "=" in a tally."""
     tally: Tally = Counter()
-    tally.update({f"={name}": round(value, 1) for name, value in figures.items()})
+    tally.update({f"={name}": round(value, 2) for name, value in figures.items()})
     return tally
 
 
@@ -53,6 +54,17 @@ def simulated(
 ) -> Tally:
     film = Film(scenario(seed), fps, size)
     return score(run(film), film.truth())
+
+
+def home_life(seed: int, meshes: bool) -> Tally:
+    """Every episode once, with the quiet spells cut to 30%."""
+    world = life(seed, None, 0.3)
+    if meshes:
+        from tools.stage.homes import dressed
+
+        world = dressed(world)
+    film = Film(world, 4 if meshes else 3, (212, 120), color=False)
+    return score(run(film), film.truth()) + plain(minutes=world.seconds / 60)
 
 
 def door_traffic(seed: int) -> Tally:

@@ -22,8 +22,8 @@ from llvmlite.binding import get_host_cpu_features
 
 from agent import Pipeline, open_recording
 from agent.core.frame import Frame
-from agent.sim import scenarios
-from agent.sim.life import Home
+from agent.sim import daily, falls, scenarios
+from agent.sim.home import Home
 from agent.sim.world import Film
 from tools.data import unpacked
 
@@ -37,8 +37,8 @@ def _simulated(name: str) -> Film:
     if name in ("demo", "crowd"):
         return Film(scenarios.demo(0) if name == "demo" else scenarios.crowd(1, seconds=25), 6)
     home = Home(3, "wall", pace=0.1)
-    home.play(Home.knocked_camera)
-    return Film(home.play(Home.fall_out_of_bed), 3, (212, 120))
+    home.play(daily.knocked_camera)
+    return Film(home.play(falls.fall_out_of_bed), 3, (212, 120))
 
 
 def _first(path: Path, count: int) -> Iterable[Frame]:

@@ -14,14 +14,15 @@ import cv2
 
 from agent.evaluate.score import Tally, figures
 from agent.sim import scenarios
-from agent.sim.life import life
-from tools import jobs, multicam
+from agent.sim.falls import FALLS
+from tools import depth_jobs, fall_jobs, jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
 
 SHORT_SEED, LONG_SEED = 2000, 3000  # the first of each; nothing was tuned on the long runs' seeds
 DARK = 0.02
 LAST_POSES = ("adl-08", "adl-37", "fall-11")  # seated, in bed and on the floor
+AT_REST = [f"adl-{number:02d}" for number in (7, 8, 10, 11, 19, 20, 22, 23, 25, 29, 37)]
 Rows = dict[str, list[Callable[[], Tally]]]
 
 
@@ -37,18 +38,26 @@ def real_rows(data: Path, full: bool) -> Rows:
     return rows | {
         "PETS09-S2L1, from pixels": [partial(jobs.on_boxes, frames / "mot/PETS09-S2L1", given=False)],
         "urfall": [partial(jobs.recorded, clip) for clip in clips],
-        "urfall, every second frame": [partial(jobs.recorded, clip, every=2) for clip in clips],
-        "urfall, no colour": [partial(jobs.recorded, clip, color=False) for clip in clips],
-        "urfall, no lead-in": [partial(jobs.recorded, clip, lead_in=False) for clip in clips],
+        "urfall, 5 fps": [partial(jobs.recorded, clip, every=6) for clip in clips],
+        "urfall, no lead-in": [partial(jobs.recorded, clip, every=3, lead_in=False) for clip in clips],
+        "urfall, mirrored": [partial(fall_jobs.altered, clip, "mirrored") for clip in clips],
+        "urfall, stereo noise": [partial(fall_jobs.altered, clip, "noise") for clip in clips * full],
+        "urfall, restarted on the floor": [partial(fall_jobs.restarted, clip) for clip in clips if "fall" in clip.name],
+        "urfall, restarted on a bed or a seat": [partial(fall_jobs.restarted, frames / "urfall" / clip) for clip in AT_REST],
+        "urfall, the model alone": [partial(depth_jobs.model_on_clip, clip) for clip in clips],
         "urfall, last pose held": [
-            partial(jobs.held, frames / "urfall" / clip, 8 if full else 0.5) for clip in LAST_POSES
+            partial(jobs.held, frames / "urfall" / clip, 1 if full else 0.1) for clip in LAST_POSES
         ],
         "queue": [partial(jobs.recorded, rooms / "queue"), partial(jobs.overview, rooms / "queue")],
         "queue as .db3": [partial(jobs.through_sdk, rooms / "queue", 4)],
         "seated": [partial(jobs.overview, rooms / "seated")],
         "empty office": [partial(jobs.recorded, rooms / "empty-office")],
         "overhead": [partial(jobs.recorded, rooms / "overhead")],
-        "hall": [partial(jobs.recorded, rooms / "hall")],
+        **{name: [partial(jobs.recorded, rooms / name)] for name in ("hall", "close-up", "corridor")},
+        "queue, each frame held still": [partial(depth_jobs.stills, rooms / "queue")],
+        "seated, no colour": [partial(depth_jobs.first_counted, rooms / "seated")],
+        "empty rooms": [partial(depth_jobs.empty_rooms, data)],
+        "utd-mhad": [partial(depth_jobs.postures, data, 1 if full else 4)],
         "D435 bag": [partial(jobs.overview, data / "bags/d435-one-frame.bag")],
         **{
             f"model {kind}": [partial(jobs.of_model, kind, data)]
@@ -61,7 +70,6 @@ def simulated_rows(full: bool) -> Rows:
     def seeds(short: int, long: int) -> range:
         return range(LONG_SEED, LONG_SEED + long) if full else range(SHORT_SEED, SHORT_SEED + short)
 
-    home = life if full else partial(life, seconds=None, pace=0.3)
     return {
         "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(2, 5)],
         "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(2, 25)],
@@ -69,7 +77,11 @@ def simulated_rows(full: bool) -> Rows:
             partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(1, 20)
         ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
-        "simulated home life": [partial(jobs.simulated, home, seed, 4, (212, 120)) for seed in seeds(2, 24)],
+        "simulated home life": [partial(jobs.home_life, seed, meshes=full) for seed in seeds(2, 8)],
+        **{
+            f"simulated {play.__name__}": [partial(fall_jobs.episode, play, seed, True) for seed in seeds(0, 12)]
+            for play in FALLS
+        },
     }
 
 
@@ -106,6 +118,7 @@ def main() -> int:
             for future in row:
                 total.update(future.result())
             measured = figures(total) | {key[1:]: value for key, value in total.items() if key[0] == "="}
+            measured |= {f"{key[1:]}_percent": round(100 * total[key] / total[f"/{key[1:]}"], 1) for key in total if key[0] == "%"}
             limits = {} if options.full and name.startswith("simulated") else floors.get(name, {})
             problems = shortfalls(measured, limits)
             shown = ", ".join(f"{key} {value:g}" for key, value in measured.items())

@@ -147,6 +147,10 @@ class Actor:
         self.landings.append(self.last.t)
         return self
 
+    def slide_to(self, place: Point, support_m: float, seconds: float) -> "Actor":
+        """As they lie: across a bed, or off it."""
+        return self._add(seconds, x=place[0], y=place[1], support_m=support_m)
+
     def slide_down(self) -> "Actor":
         """Slowly, with the back against a wall, to end sitting on the floor."""
         self.take(figure.Stance(0, 60, 60, -20, -20), 3.0).take(figure.SIT_ON_FLOOR, 3.0, "sitting")

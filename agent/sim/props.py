@@ -102,11 +102,36 @@ def bag(x: float, y: float) -> Prop:
 
 def blanket(bed: Box, thickness_m: float) -> Prop:
     """Over a sleeper it leaves the head out. Thinner, it is the heap that they leave behind."""
-    height = bed.top + thickness_m - 0.3
+    height, lane = bed.top + thickness_m - 0.3, bed.depth / 2 - 0.45
     shape = capsules(
-        [((*bed.point(0.05, -0.25), height), (*bed.point(0.05, 0.7), height), 0.3)], (180, 150, 120)
+        [((*bed.point(lane, -0.25), height), (*bed.point(lane, 0.7), height), 0.3)], (180, 150, 120)
     )
     return lambda _: ([], shape)
+
+
+def duvet(bed: Box, sleepers: list[Actor], bedtime_t: float) -> Prop:
+    """Folded at the foot until bedtime. Then it is spread, and humped over whoever lies in the bed."""
+    linen = (180, 150, 120)
+    spread = Box(*bed.point(0, 0.3), bed.depth - 0.1, 1.4, bed.top + 0.07, linen, heading=bed.heading)
+    folded = Box(*bed.point(0, 0.8), spread.depth, 0.45, bed.top + 0.22, linen, heading=bed.heading)
+
+    def at(t: float) -> tuple[list[Box], np.ndarray | None]:
+        if t < bedtime_t:
+            return [folded], None
+        hips = [sleeper.place_at(t) for sleeper in sleepers if (posed := sleeper.at(t)) and posed[1] == "lying"]
+        humps = [
+            ((*place.point(-0.2), bed.top - 0.04), (*place.point(0.7), bed.top - 0.04), 0.3)
+            for place in hips
+            if place and abs(place.x - bed.x) < bed.depth / 2 - 0.1
+        ]
+        return [spread], capsules(humps, linen) if humps else None
+
+    return at
+
+
+def left_at(end_t: float, prop: Prop) -> Prop:
+    """It stays as it was then."""
+    return lambda t: prop(min(t, end_t))
 
 
 def wheelchair(rider: Actor) -> Prop:
@@ -116,7 +141,8 @@ def wheelchair(rider: Actor) -> Prop:
         wheels = [
             Box(*hips.point(0.05, side), 0.6, 0.04, 0.6, GREY, heading=hips.heading) for side in (0.3, -0.3)
         ]
-        return [*wheels, Box(*hips.point(-0.2), 0.04, 0.45, 0.95, GREY, 0.4, hips.heading)], None
+        seat = Box(*hips.point(0.03), 0.42, 0.45, 0.42, GREY, 0.37, hips.heading)
+        return [*wheels, seat, Box(*hips.point(-0.2), 0.04, 0.45, 0.95, GREY, 0.4, hips.heading)], None
 
     return at
 
@@ -125,8 +151,9 @@ def walking_frame(walker: Actor) -> Prop:
     def at(t: float) -> tuple[list[Box], None]:
         if not (hips := walker.place_at(t)):
             return [], None
-        grip = Box(*hips.point(0.45), 0.4, 0.55, 0.85, GREY, 0.82, hips.heading)
-        return [grip, *legs_of(grip)], None
+        rails = [((0.4, side), 0.42, 0.03) for side in (0.27, -0.27)] + [((0.6, 0.0), 0.03, 0.55)]
+        bars = [Box(*hips.point(*middle), *size, top, GREY, top - 0.03, hips.heading) for middle, *size in rails for top in (0.5, 0.85)]
+        return [*bars, *legs_of(Box(*hips.point(0.4), 0.46, 0.6, 0.85, GREY, 0.82, hips.heading))], None
 
     return at
 

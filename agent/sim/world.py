@@ -106,6 +106,16 @@ class Film:
             "people": people,
         }
 
+    def share_shown(self, actor: Actor, t: float) -> float:
+        """Of their body, past the furniture."""
+        return float(self._seen(posed[0], self._shot(t))[1].sum() / (2 * len(posed[0]))) if (posed := actor.at(t)) else 0.0
+
+    def _seen(self, capsules: np.ndarray, shot: "Shot") -> tuple[np.ndarray, np.ndarray]:
+        """Which ends of the capsules are in the picture, and which of those are not hidden."""
+        column, row, depth = shot.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
+        framed = (column >= 0) & (column < self.lens.width) & (row >= 0) & (row < self.lens.height)
+        return framed, depth[framed] < shot.depth[row[framed].astype(int), column[framed].astype(int)] + 0.1
+
     def people_at(self, t: float) -> list[dict[str, Any]]:
         """Whoever is in the room with half the body in the picture must be found, hidden or not.
 
@@ -117,9 +127,7 @@ class Film:
                 continue
             capsules, posture = posed
             x, y, _ = (capsules[1, :3] + capsules[1, 3:6]) / 2
-            column, row, depth = shot.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
-            framed = (column >= 0) & (column < self.lens.width) & (row >= 0) & (row < self.lens.height)
-            showing = depth[framed] < shot.depth[row[framed].astype(int), column[framed].astype(int)] + 0.1
+            framed, showing = self._seen(capsules, shot)
             inside = self.world.room.holds(x, y)
             if showing.any() or (inside and framed.any()):
                 top = (capsules[:, [2, 5]].max(axis=1) + capsules[:, 6]).max()

@@ -20,8 +20,8 @@ SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
 # Log odds beside the model's own: for someone who is counted already, and for a face or the classifier's word.
 COUNTED, VOUCHED = 1.5, 2.0
-# And against a newcomer who is down, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
-FROM_NOWHERE = 2.5
+# And against a newcomer; more if they are down, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
+NEWCOMER, FROM_NOWHERE = 0.7, 2.0
 SURELY, PROOF = (
     2.0,
     1.0,
@@ -171,13 +171,15 @@ class DepthTrack(Track):
         if self.person and body.shape:
             log_odds = body.shape.log_odds + COUNTED * (1 - body.shape.stale)
         else:
-            log_odds = body.log_odds - FROM_NOWHERE * (self.is_down and not self._expected)
+            log_odds = body.log_odds - NEWCOMER - FROM_NOWHERE * (self.is_down and not self._expected)
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched
         if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
             self.belief.update(False, rates.STILL_HIDDEN_S if body.is_stale else self._patience_s(), dt)
         else:
-            self.belief.weigh(log_odds * (min(body.area_m2 / PLAIN_M2, 1) if log_odds < 0 and self.person else 1), dt)
+            plain_m2 = PLAIN_M2 if self.person else 2 * GLIMPSE_M2
+            changes_its_mind = (log_odds < 0) == (self.person is not None)  # which a glimpse can do only slowly
+            self.belief.weigh(min(log_odds, rates.STRONGEST) * (min(body.area_m2 / plain_m2, 1) if changes_its_mind else 1), dt)
         if self.person is None and body.likeness > WORTH_WATCHING:
             self.belief.keep(rates.ELIMINATE)
 

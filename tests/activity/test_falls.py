@@ -5,9 +5,6 @@ from dataclasses import replace
 import pytest
 
 from agent import Config
-from agent.activity.falls import FallWatch
-from agent.activity.posture import PostureReader
-from agent.core.body import Body, Contact, Detections, Target
 from agent.core.pose import Pose
 from agent.pipeline import Pipeline
 from agent.settings.config import FallSettings
@@ -167,24 +164,24 @@ def test_a_fall_behind_furniture_that_leaves_the_feet_in_view_is_a_fall():
     assert outcomes == [["fall"]] * 5
 
 
-@pytest.mark.parametrize(
-    ("tops_m", "expected"),
-    [
-        ([1.0, 0.9, 0.8, 0.7, 0.7, 0.7, 0.7, 0.6, 0.45, 0.35], []),
-        ([1.0, 0.9, 0.8, 0.7, 0.5, 0.35], ["fall"]),
-        ([1.0, 0.9, 0.8, 0.7], ["fall"]),
-        ([0.7, 0.7, 0.7, 0.7, 0.6, 0.45, 0.35], ["fall"]),
-    ],
-    ids=["pauses on all fours", "goes straight on down", "stays propped up", "pauses after a sudden drop"],
-)
-def test_a_slowish_descent_is_no_fall_only_if_it_pauses_and_then_goes_on(tops_m, expected):
-    falls, reader, due = FallWatch(FallSettings()), PostureReader(), []
-    for frame, top in enumerate([1.7] * 8 + tops_m + tops_m[-1:] * 20):
-        reader.mass_m, reader.up, reader.flat_on_floor = 0.6 * top, top > 0.7, top <= 0.7
-        reader.assume("standing" if reader.up else "lying", reader.flat_on_floor)
-        target = Target(0, 1, 0, 3, top, 0, Contact.SEEN, Body(0, 3, top))
-        due += falls.update(target, reader, Detections(None, []), frame / 4, 0.25)
-    assert due == expected
+@pytest.mark.parametrize("fps", [2, 5, 15])
+def test_getting_down_to_reach_under_something_is_no_fall(fps):
+    room = room_of(1, "shelf")
+    actor = someone(room).walk((0, 2.2)).face(0).take(figure.BEND, 0.8).take(figure.ALL_FOURS, 1.2)
+    actor.take(figure.Stance(110, 30, 30, -90, -90, 30, 30, 90), 0.8).wait(5).stand_up()
+    assert alarms(watch(film(room, actor, fps=fps))) == []
+
+
+def test_getting_as_far_as_the_knees_does_not_clear_the_alarm():
+    room = room_of(2)
+    actor = someone(room).walk((0, 3.2)).fall().wait(4).take(figure.ALL_FOURS, 2).take(figure.KNEEL, 2).wait(5)
+    assert alarms(watch(film(room, actor.take(figure.ON_FRONT, 4).wait(3), fps=5))) == ["fall"]
+
+
+def test_a_child_who_falls_raises_the_alarm():
+    room = room_of(1)
+    child = someone(room, stature_m=1.1).walk((0, 2.6)).face(0).fall(seconds=0.7)
+    assert alarms(watch(film(room, child, after_s=5))) == ["fall"]
 
 
 def test_legs_that_show_under_someone_passing_in_front_are_no_fall():

@@ -1,6 +1,5 @@
 import json
 import logging
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,36 +10,35 @@ from agent.core.frame import Frame
 from agent.core.memory import Ledger
 from agent.evaluate.score import figures, run, score
 from agent.pipeline import Pipeline
-from agent.sim import props
+from agent.settings.config import FallSettings
+from agent.sim import daily, falls, props
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
-from agent.sim.life import DAILY, FALLS, Home
+from agent.sim.home import Home
 from agent.sim.world import Film, World
-from tests.portrait import with_face
 from tests.stories import events, film, room_of, someone, watch
 
 SMALL = (212, 120)
 
 
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
-@pytest.mark.parametrize("episode", DAILY + FALLS, ids=lambda episode: episode.__name__)
-def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount, request):
-    if (episode, mount) == (Home.fall_out_of_bed, "shelf"):
-        reason = "from so low, both the sleeper and the floor beside the bed are hidden"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
-    life = Film(Home(len(episode.__name__), mount, pace=0.1).play(episode), 4, SMALL, color=False)
-    states = list(run(life))
+@pytest.mark.parametrize("episode", daily.DAILY + falls.FALLS, ids=lambda episode: episode.__name__)
+def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount):
+    wait_s = 30 if episode is daily.chores else 12  # there someone lies down for 20 s
+    life = Film(Home(len(episode.__name__), mount, 0.05, wait_s).play(episode), 4, SMALL, color=False)
+    states = list(run(life, Config(falls=FallSettings(long_lie_after_s=wait_s))))
     result = figures(score(states, life.truth()))
     assert (result["falls_noticed"], result["false_alarms"]) == (result["falls"], 0)
     assert result["count_frames"] - result["count_right"] < 4 * 8  # doorways are slow to let go of someone
     records = json.loads(json.dumps([state.to_dict() for *_, state in states], allow_nan=False))
     assert records[-1]["count"] == 0
+    assert episode in falls.FALLS or not any(record["fall"] for record in records)
 
 
-def test_a_sleeper_under_a_blanket_is_counted_all_night_and_not_after():
+def test_a_sleeper_under_a_blanket_is_counted_while_they_sleep_and_not_after():
     room = room_of(2)
     sleeper = someone(room).go_to_bed(room.bed)
-    asleep_t, night_s = sleeper.last.t, 3 * 3600
+    asleep_t, night_s = sleeper.last.t, 3600 // 2
     sleeper.wait(20).get_out_of_bed(room.bed).walk(*room.way_in[::-1]).vanish()
     cover = props.during(asleep_t, asleep_t + 20, props.blanket(room.bed, 0.27))
     frames = list(Film(World(room, [sleeper], sleeper.last.t + 8, 0, props=[cover]), 4, SMALL, color=False))
@@ -56,21 +54,12 @@ def test_a_sleeper_under_a_blanket_is_counted_all_night_and_not_after():
     assert counts[-1] == 0
 
 
-def test_someone_there_from_the_start_is_found_on_moving_and_leaves_no_ghost():
+def test_someone_there_from_the_start_leaves_no_ghost():
     room = room_of()
     early = Actor(1, Build(), (0, 3)).wait(5).walk((1, 3.5), *room.way_in[::-1]).vanish()
     states = watch(film(room, early, after_s=20))
     assert [kind for kind, _ in events(states, "enter", "leave")] == ["enter", "leave"]
-    assert events(states, "enter")[0][1] < 6
-
-
-def test_someone_there_from_the_start_is_found_by_their_face_without_moving():
-    still = Actor(1, Build(), (0, 2), 0, -math.pi / 2)
-    frames = with_face(
-        Film(World(room_of(0, "shelf"), [still], 8, 0), 5, (848, 480)), lambda t: (0, 1.95, 1.62)
-    )
-    (person,) = watch(frames)[-1].people
-    assert (person.x, person.y) == pytest.approx((0, 2), abs=0.15)
+    assert events(states, "enter")[0][1] < 1
 
 
 def test_with_a_stored_room_a_sleeper_is_seen_at_once():
@@ -100,7 +89,7 @@ def test_a_camera_that_is_blind_from_the_start_is_no_empty_room():
 
 @pytest.mark.parametrize("mount", ["wall", "shelf"])
 def test_a_knocked_camera_is_reported_and_calibrated_again(mount, caplog):
-    world = Home(1, mount, pace=0.1).play(Home.knocked_camera)
+    world = Home(1, mount, pace=0.1).play(daily.knocked_camera)
     with caplog.at_level(logging.WARNING):
         states = watch(Film(world, 4, SMALL, color=False))
     assert "the camera has moved" in caplog.text

@@ -28,9 +28,10 @@ def test_a_zone_counts_times_and_does_not_flicker_at_its_edge():
 
 
 def test_lying_on_a_mattress_named_as_a_bed_is_rest_and_getting_up_is_reported():
-    room = room_of()
-    actor = someone(room).walk((0, 3.6), (0, 3.3)).lie_down().wait(70).stand_up().wait(2)
-    states = watch(film(room, actor, fps=4), Config(beds=(box(-1, 2, 1, 4, "futon"),)))
+    futon = Box(0, 3, 1.0, 2.1, 0.18)
+    room = replace(room_of(), furniture=[futon])
+    actor = someone(room).walk((1, 3)).go_to_bed(futon).wait(65).get_out_of_bed(futon).wait(2)
+    states = watch(film(room, actor, fps=3), Config(beds=(box(-0.6, 1.9, 0.6, 4.1, "futon"),)))
     assert (alarms(states), len(events(states, "bed_exit"))) == ([], 1)
 
 

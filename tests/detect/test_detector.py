@@ -20,7 +20,7 @@ def standing(number, place, stature=1.75):
 
 
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
-def test_people_shoulder_to_shoulder_are_split_by_their_heads(mount):
+def test_people_shoulder_to_shoulder_are_told_apart(mount):
     y = 0.0 if mount == "ceiling" else 3.0
     people = [standing(n, (0.48 * (n - 1), y + 0.5), stature) for n, stature in enumerate((1.7, 1.82, 1.66))]
     for person in people:  # in line abreast, so they are never seen apart
@@ -58,9 +58,9 @@ def test_voxel_columns_agree_with_numpy():
     xyz = np.random.default_rng(0).uniform((0, 0, 0), (0.6, 0.6, 2), (3000, 3)).astype(np.float32)
     grid = VoxelGrid()
     for points in (xyz[:500] + np.float32(0.3), xyz):  # the first fill must leave nothing behind
-        grid.fill(points, np.ones(len(points), np.float32), np.ones(len(points), np.uint8), np.zeros(3))
-    assert len(grid.xy) == 100
-    for centre, top, count in zip(grid.xy, grid.tops, grid.counts, strict=True):
+        voxels = grid.fill(points, np.ones(len(points), np.float32), np.zeros(len(points), int), np.zeros(3))
+    assert len(voxels.xy) == 100
+    for centre, top, count in zip(voxels.xy, voxels.tops, voxels.counts, strict=True):
         heights = xyz[(np.abs(xyz[:, :2] - centre) < CELL_M / 2).all(axis=1), 2]
         assert (top, count) == (heights.max(), len(set(heights // LAYER_M)))
 

@@ -2,6 +2,7 @@ import numpy as np
 
 from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.scene.background import Background
+from agent.scene.calm import Calm
 from agent.scene.grid import DepthGrid
 
 NOBODY = np.zeros((20, 20), np.uint8)
@@ -44,3 +45,12 @@ def test_the_grid_averages_the_nearest_surface_as_numpy_would():
     nearest = np.ma.masked_where(blocks > blocks.min(axis=2, keepdims=True) * 17 / 16, blocks)
     reduced = DepthGrid(lens).reduce(Frame(0, raw, None, Calibration(lens)))
     np.testing.assert_allclose(reduced, nearest.mean(axis=2).filled(0) / 1000, rtol=1e-6)
+
+
+def test_still_depth_is_calmed_and_a_new_surface_shows_at_once():
+    rng, calm = np.random.default_rng(0), Calm(20, 20)
+    for _ in range(12):
+        calmed = calm(rng.normal(4, 0.03, (20, 20)).astype(np.float32))
+    assert calmed.std() < 0.015
+    assert (calm(np.full((20, 20), 3.5, np.float32)) == 3.5).all()
+    assert not calm(np.zeros((20, 20), np.float32)).any()

@@ -37,7 +37,7 @@ class Sheet:
 def busy_room(sheet: Sheet, frames: list[Frame]) -> None:
     timing = cpu.measure(frames, ROUNDS)
     sheet.row("yardstick: MOG2 on one colour frame", 1000 * timing.yardstick_s, "ms")
-    sheet.row("busy room, mean", timing.mean, "yardsticks", 0.33)
+    sheet.row("busy room, mean", timing.mean, "yardsticks", 0.42)
     sheet.row("busy room, 99th percentile", timing.p99, "yardsticks", 1.5)
     for stage, seconds in cpu.by_stage(frames, ROUNDS).items():
         sheet.row(

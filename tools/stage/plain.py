@@ -18,7 +18,7 @@ from tools.stage import skeleton
 from tools.stage.assets import Assets
 from tools.stage.cast import Extra, labelled
 from tools.stage.poses import STANCES, kind_of
-from tools.stage.sets import Take, random_lens
+from tools.stage.sets import MAX_PEOPLE, Take, random_lens
 from tools.stage.solids import boxes, tubes
 
 FIRST_SEED = 1_000_000  # far from those of the tests and the scores
@@ -118,4 +118,4 @@ def _take(world: World, t: float, assets: Assets, rng: np.random.Generator) -> T
     pose = Pose.from_angles(pose.height_m, min(pose.pitch_deg + rng.normal(0, 3), 90), pose.roll_deg).placed(
         x, y, yaw
     )
-    return Take(pose, lens, fixed, moved, people)
+    return Take(pose, lens, fixed, moved, people[:MAX_PEOPLE])
