@@ -4,7 +4,7 @@ import math
 
 from agent.activity.descent import Descent, Moment
 from agent.activity.posture import PostureReader
-from agent.activity.unseen import floor_hidden_below_m
+from agent.activity.unseen import LATELY_S, floor_hidden_below_m
 from agent.compute.models import Model
 from agent.core.body import USUAL_STATURE_M, Contact, Detections, Target
 from agent.core.state import EventType
@@ -29,7 +29,7 @@ class FallWatch:
         self._landed_t = self._judge_t = math.inf
         self._lay = ""  # the posture on the floor, if they are on it
         self._raised: set[EventType] = set()
-        self._up_s = self._t = self._proof = 0.0
+        self._up_s = self._t = self._sure_t = self._proof = 0.0
 
     @property
     def down(self) -> bool:
@@ -51,6 +51,7 @@ class FallWatch:
         if target.contact is Contact.SEEN and (shape := target.body.shape):
             self.descent.add(Moment(t, target.x, target.y, shape.crown_m, shape.centre_m, shape.hips_m))
             self._proof += (shape.log_odds - BEYOND_DOUBT) * dt if target.body.is_stale else math.inf
+            self._sure_t = t if target.body.is_sure else self._sure_t
         if target.contact is Contact.SEEN:
             self._up_s = self._up_s + dt if reader.up else 0.0
             self.has_been_up |= self._up_s >= RISEN_S
@@ -80,7 +81,8 @@ class FallWatch:
             self.descent.history.clear()
 
     def _guess(self, target: Target, reader: PostureReader, found: Detections) -> None:
-        if below_m := floor_hidden_below_m(target, reader, self.descent, found):
+        lately = self._t - self._sure_t < LATELY_S  # a doubtful body's heights are no ground for a guess
+        if lately and (below_m := floor_hidden_below_m(target, reader, self.descent, found)):
             self.descent.add(self.descent.history[-1].sunk_below(below_m, self._t))
             reader.assume("lying", True)
         elif reader.posture == "standing":

@@ -70,7 +70,7 @@ class PostureReader:
     def _floor_log_odds(self, body: Body, shape: Shape, found: Detections) -> float:
         if body.is_low or body.posture == "standing":
             return min(max(shape.on_floor, -SUREST), SUREST)
-        by_height = PER_M * (FLOOR_M - min(shape.hips_m, shape.centre_m))
+        by_height = PER_M * (FLOOR_M - (min(shape.hips_m, shape.centre_m) if body.is_lying else shape.hips_m + MATTRESS_M / 2))
         log_odds = min(max((shape.on_floor + by_height) / 2, -SUREST), SUREST)
         # A mattress on the floor shows on the furniture plan. So does whoever was there from the start.
         if log_odds > 0 and not body.is_stale and (self.resting or body.bottom > 2 * MATTRESS_M):

@@ -7,6 +7,7 @@ from agent.compute.models import Model
 from agent.core.pose import Pinhole
 from agent.detect import votes
 from agent.detect.channels import CHANNELS, fill_channels
+from agent.detect.outline import outlines
 
 STRIDE = 16  # the model takes multiples of it
 
@@ -20,20 +21,25 @@ class ShapeFinder:
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """As `votes.group`, and each person's log odds. `height_m` is 0 where no floor is known."""
+        people, owners, features = self.describe(depth, changed, lens, up, height_m)
+        return people, owners, self._judge(features)
+
+    def describe(
+        self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `find`, with what the judge is told in place of its word."""
+        up = np.ascontiguousarray(up, float)
         if depth.shape not in self._inputs:
             rows, columns = (-(-side // STRIDE) * STRIDE for side in depth.shape)
             self._inputs[depth.shape] = np.zeros((1, CHANNELS, rows, columns), np.float32)
         inputs = self._inputs[depth.shape]
-        fill_channels(depth, changed, lens, np.ascontiguousarray(up), height_m, inputs[0])
+        fill_channels(depth, changed, lens, up, height_m, inputs[0])
         people, owners = votes.group(self._model(inputs)[0][0], depth, changed, lens)
-        return people, owners, self._judge(features_of(people))
-
-
-def features_of(people: np.ndarray) -> np.ndarray:
-    sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)
-    return np.hstack(
-        [sizes, people[:, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT]], postures_of(people)]
-    )
+        sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)
+        said = people[:, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT, votes.FLOOR_AT, votes.STATURE_AT]]
+        heights = (people[:, : votes.POSTURES_AT].reshape(-1, 3, 3) @ up + height_m) * (height_m > 0)
+        measured = outlines(owners, len(people), depth, changed, lens, up, height_m)
+        return people, owners, np.hstack([sizes, said, postures_of(people), heights, measured])
 
 
 def postures_of(people: np.ndarray) -> np.ndarray:

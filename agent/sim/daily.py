@@ -34,8 +34,8 @@ def chores(home: Home) -> None:
 
 def moving_the_chair(home: Home) -> None:
     """Out into the room, with a coat left on it; later it is put back."""
-    home = home.room.chair
-    for goal, heading in ((home.spots(1, 0.8)[0], None), (home.point(-0.6), home.heading)):
+    usual = home.room.chair
+    for goal, heading in ((home.spots(1, 0.8)[0], None), (usual.point(-0.6), usual.heading)):
         seat = home.seat()
         actor = home.enter().walk(seat.point(-0.6)).face(seat.heading)
         start_t = actor.last.t

@@ -18,9 +18,9 @@ from agent.track.track import Track
 UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
 SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
-# Log odds beside the model's own: for someone who is counted already, and for a face or the classifier's word.
-COUNTED, VOUCHED = 1.5, 2.0
-# And against a newcomer; more if they are down, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
+# Log odds beside the model's own: for someone who is counted already, for walking, and for a face or the classifier's word.
+COUNTED, WALKED, VOUCHED = 1.5, 1.5, 2.0
+# And against a newcomer; more if they do not stand, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
 NEWCOMER, FROM_NOWHERE = 0.7, 2.0
 SURELY, PROOF = (
     2.0,
@@ -38,6 +38,7 @@ LOW_M, RISE_M = (
     0.6,
     0.6,
 )  # of the centre: it is down below the one, and nobody lifts it by the other between frames
+FLOOR_M = 0.4  # and on the floor below this
 JUST_NOW_S = 1.0
 
 
@@ -86,10 +87,16 @@ class DepthTrack(Track):
             unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (body.at_edge and self.contact is Contact.SUNK)
             return not self.is_down or rise < RISE_M or (unwatched and distance < LIMB_M)
         # Of doubtful bodies, only one that goes on from them: in their place, or where they have just fallen.
-        if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (body.is_stale and not (self._whole.is_stale or self.is_down)):
+        assert body.shape
+        grounded, log_odds = body.centre_m < FLOOR_M, body.shape.log_odds
+        if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (log_odds < -SURELY and not grounded):
             return False
+        if body.is_stale and not (self._whole.is_stale or self.is_down):
+            return False
+        off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > 2 * GLIMPSE_M2
         near = min(distance, math.dist((self.motion.x, self.motion.y), place)) < IN_PLACE_M
-        return (near and abs(rise) < RISE_M) or (self._sinking > SINKING_M_PER_S and distance < LIMB_M and rise < 0)
+        fallen = (self._sinking > SINKING_M_PER_S or off_a_bed) and distance < LIMB_M and rise < -FLOOR_M / 2
+        return (near and abs(rise) < RISE_M) or fallen
 
     def may_reach(self, body: Body) -> bool:
         lately = self._unseen_s < JUST_NOW_S or self.contact is Contact.SUNK
@@ -163,7 +170,8 @@ class DepthTrack(Track):
             return None
         if self.contact is Contact.SUNK or self.is_down:
             return absence.where_they_lie(here, False)
-        toppled = self.contact is Contact.SEEN and (falling or self._whole.is_low or absence.has_dropped())
+        walking_out = self._whole.at_edge and self._whole.posture == "standing"
+        toppled = self.contact is Contact.SEEN and not walking_out and (falling or self._whole.is_low or absence.has_dropped())
         return absence.where_they_lie(here, True) if toppled else None
 
     def _weigh(self, dt: float) -> None:
@@ -171,7 +179,9 @@ class DepthTrack(Track):
         if self.person and body.shape:
             log_odds = body.shape.log_odds + COUNTED * (1 - body.shape.stale)
         else:
-            log_odds = body.log_odds - NEWCOMER - FROM_NOWHERE * (self.is_down and not self._expected)
+            standing = body.posture == "standing"
+            unlikely = 0 if self._expected and self.is_down else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
+            log_odds = body.log_odds - unlikely + WALKED * (self.mobile and standing)
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched
         if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
@@ -187,7 +197,7 @@ class DepthTrack(Track):
         """With someone who has come to rest, whom the model doubts while what changed is still there."""
         if not self.is_down:
             return rates.STILL_HIDDEN_S
-        return math.inf if self._whole.centre_m < LOW_M * 2 / 3 else rates.SUNK_S
+        return math.inf if self._whole.centre_m < FLOOR_M else rates.SUNK_S
 
     def _follow_the_way(self, dt: float) -> None:
         motion, particles, body = self.motion, self.particles, self.body

@@ -55,7 +55,10 @@ class Tracker:
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
         seen = [self.tracks[row] for row in links]
+        proven = {track.key for track in seen if track.is_proven and track.body.upright}
         for row, track in enumerate(self.tracks):
+            if track.key in proven:
+                track.seen_beside = (track.seen_beside | proven) & {other.key for other in self.tracks}
             if row not in links:
                 track.miss(found, seen, t, dt)
         self._merge(dt)
@@ -127,8 +130,8 @@ class Tracker:
             self.tracks[-1].begin(dt)
 
     def _is_expected(self, body: Body, t: float) -> bool:
-        """Whether someone could have got there unseen: before the start, or after being lost nearby."""
-        lost = [*self._lost, *((k.seen_t, k.place) for k in self.tracks if k.person and not (k.contact is Contact.SEEN and k.body.is_sure))]
+        """Whether someone could have got there unseen: before the start, from a bed, or after being lost nearby."""
+        lost = [*self._lost, *((k.seen_t, k.place) for k in self.tracks if k.is_proven and (k.contact is not Contact.SEEN or k.body.is_lying))]
         return t - self._blind_t < MISSING_S or any(
             t - when < MISSING_S and math.dist(where, (body.x, body.y)) < MISSING_M for when, where in lost
         )
@@ -161,6 +164,7 @@ class Tracker:
                 younger.motion.distance_to(older.motion) < MERGE_M
                 and abs(older.height - younger.height) < 0.5
                 and (older.contact is Contact.SEEN) != (younger.contact is Contact.SEEN)
+                and not (older.key in younger.seen_beside and Contact.SUNK in (older.contact, younger.contact))
                 for older in self.tracks[:at]
             )
             younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
@@ -170,6 +174,6 @@ class Tracker:
     def _drop(self, ended: list[Track]) -> None:
         for track in ended:
             self.registry.retire(track)
-            if track.person:
+            if track.is_proven:
                 self._lost.append((track.seen_t, (track.body.x, track.body.y)))
         self.tracks = [track for track in self.tracks if track not in ended]

@@ -15,7 +15,7 @@ from agent.compute.models import FORMAT_VERSION, Model
 from agent.core.shape import POSTURES
 from agent.detect import votes
 from agent.detect.channels import CHANNELS
-from agent.detect.shapes import ShapeFinder, features_of
+from agent.detect.shapes import ShapeFinder
 from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH
 from tools.train.judge import fit_judge
 from tools.train.shape.net import Net
@@ -23,7 +23,7 @@ from tools.train.shape.samples import Samples
 
 log = logging.getLogger(__name__)
 
-SAMPLES = 5000
+SAMPLES = 10_000
 SHOWN_M2 = 0.1  # of someone who ought to be found
 
 
@@ -36,11 +36,11 @@ def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
         net.eval(), example, draft, input_names=["input"], dynamic_axes=sizes, opset_version=13, dynamo=False
     )
     graph = _halved(onnx.load(draft))
-    _save(graph, draft, {"first": np.zeros((12, 1)).tolist(), "bias": [0], "second": [0], "offset": 0})
-    people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
+    _save(graph, draft, dict.fromkeys(("first", "bias", "second", "offset"), 0))
+    features, people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
     real = ~np.isnan(truths[:, 0])
-    _save(graph, path, weights := fit_judge(features_of(people), real, 8, 3.0))
-    sure = Judge(weights)(features_of(people)) > 0
+    _save(graph, path, weights := fit_judge(features, real, 32, 20.0))
+    sure = Judge(weights)(features) > 0
     found = {
         name: np.sum(sure & (truths[:, 0] == at) & (truths[:, 1] > SHOWN_M2)) / asked[at]
         for at, name in enumerate(POSTURES)
@@ -58,12 +58,12 @@ def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
     )
 
 
-def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each finding; its true posture, area and errors, or NaN for a false or a second one; and how many were shown."""
-    rows, truths, asked = [], [], np.zeros(len(POSTURES))
+def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, ...]:
+    """Each finding's features and row; its true posture, area and errors, or NaN for a false or a second one; and how many were shown."""
+    features, rows, truths, asked = [], [], [], np.zeros(len(POSTURES))
     for _ in range(SAMPLES):
         s = samples.draw()
-        people, owners, _ = finder.find(s.depth, s.changed, s.lens, s.up, s.height_m)
+        people, owners, described = finder.describe(s.depth, s.changed, s.lens, s.up, s.height_m)
         shared = np.zeros((len(people) + 1, MAX_PEOPLE + 1))
         either = (owners >= 0) | (s.owners >= 0)
         np.add.at(shared, (owners[either], s.owners[either]), s.depth[either] ** 2 / s.lens[0] ** 2)
@@ -75,7 +75,8 @@ def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, np.ndar
             true = shared[at, who] > 0.35 * shared[at].sum() and shared[:-1, who].argmax() == at
             truths.append((s.facts[who, 0], areas[who], *errors) if true else (np.nan,) * 5)
         rows.append(people)
-    return np.concatenate(rows), np.array(truths), asked
+        features.append(described)
+    return np.concatenate(features), np.concatenate(rows), np.array(truths), asked
 
 
 def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
