@@ -10,8 +10,8 @@ from agent.core.shift import Shift
 HISTORY_S = 10.0  # long enough to show the installer a fall from before it began
 JUDGED_S, RATE = 5.0, 20  # the stretch that the classifier gets, and its samples a second
 SPANS = (4, 8, 14, 22, 36, 56)  # samples, over each of which the greatest drop is taken
-LANDED_M = 0.1  # above the lowest that the centre gets
-STAGES_M = (0.2, 0.35, 0.55, 0.8)  # and the heights above that, from which the way down is timed
+LANDED_M = 0.15  # above where the centre comes to rest
+STAGES_M = (0.27, 0.4, 0.55, 0.8)  # and the heights above that, from which the way down is timed
 
 
 class Moment(NamedTuple):
@@ -48,12 +48,14 @@ class Descent:
         moments, times = np.array(self.history), now - JUDGED_S + np.arange(JUDGED_S * RATE + 1) / RATE
         heights = np.array([np.interp(times, moments[:, 0], column) for column in moments[:, 3:].T]) / scale
         heights = (heights[:, :-2] + heights[:, 1:-1] + heights[:, 2:]) / 3
-        centre = heights[1] - np.median(heights[1, -RATE // 2 :])
-        landed = int(np.flatnonzero(centre > LANDED_M).max(initial=0))
+        centre = heights[1] - np.percentile(heights[1, -RATE:], 25)
+        # People bounce and writhe once they are down, so it is their first time there that counts.
+        start = int(np.flatnonzero(centre >= min(STAGES_M[0], centre.max())).max())
+        landed = start + int((centre[start:] < LANDED_M).argmax())
         drops = [(heights[:, :-span] - heights[:, span:]).max(axis=1) for span in SPANS]
         before = [heights[:, max(landed - span, 0)] for span in SPANS]
-        stages = [np.log1p(landed - np.flatnonzero(centre > height).max(initial=0)) for height in STAGES_M]
+        stages = [np.log1p(landed - np.flatnonzero(centre[:landed] > height).max(initial=0)) for height in STAGES_M]
         gaps = np.diff(moments[-RATE:, 0])
         seen = min(now - moments[-1, 0], 1), np.median(gaps) if len(gaps) else 1
         features = np.concatenate([*drops, *before, heights.max(axis=1), heights[:, -1], stages, seen])
-        return features.astype(np.float32), float(times[landed + 1])
+        return features.astype(np.float32), float(times[landed + 2])

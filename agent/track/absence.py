@@ -54,13 +54,13 @@ class Absence:
                 return here + lean * to_the_head
         return None
 
-    def has_dropped(self) -> bool:
-        """In plain view a frame ago, and now the air is clear where they stood, above a floor that is not."""
+    def has_dropped(self, unseen_s: float) -> bool:
+        """In plain view a frame ago, and now the air is clear wherever they could have walked, above a floor that is not."""
         body, place = self.body, self.predicted
         if body.top_cut or body.at_edge or not body.is_sure:
             return False
         floor = self._look(LYING_HEIGHTS_M, place)
-        clear = self._look((body.top - 0.2, body.top - 0.4), place, 2)[CLEAR] > NEARLY_ALL
+        clear = self._look((body.top - 0.2, body.top - 0.4), place, max(10 * unseen_s, 2))[CLEAR] > NEARLY_ALL
         return bool(clear and floor[[BEHIND_THING, AT_PERSON]].sum() > 1 - SOME)
 
     def is_beyond_a_wall(self) -> bool:

@@ -113,7 +113,8 @@ class DepthTrack(Track):
         share = min(
             max((way * along.conjugate()).real / (abs(along) ** 2 + 1e-6), 0), 3
         )  # their feet are at 3
-        return sprawled and abs(way - share * along) < IN_PLACE_M / 2
+        scrap = body.area_m2 < 2 * GLIMPSE_M2 and math.dist((own.x, own.y), (body.x, body.y)) < LIMB_M
+        return sprawled and (scrap or abs(way - share * along) < IN_PLACE_M / 2)
 
     def begin(self, dt: float) -> None:
         self._weigh(dt)
@@ -171,7 +172,7 @@ class DepthTrack(Track):
         if self.contact is Contact.SUNK or self.is_down:
             return absence.where_they_lie(here, False)
         walking_out = self._whole.at_edge and self._whole.posture == "standing"
-        toppled = self.contact is Contact.SEEN and not walking_out and (falling or self._whole.is_low or absence.has_dropped())
+        toppled = self.contact is Contact.SEEN and not walking_out and (falling or self._whole.is_low or absence.has_dropped(self._unseen_s))
         return absence.where_they_lie(here, True) if toppled else None
 
     def _weigh(self, dt: float) -> None:
@@ -180,7 +181,7 @@ class DepthTrack(Track):
             log_odds = body.shape.log_odds + COUNTED * (1 - body.shape.stale)
         else:
             standing = body.posture == "standing"
-            unlikely = 0 if self._expected and self.is_down else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
+            unlikely = 0 if self._expected and body.centre_m < FLOOR_M else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
             log_odds = body.log_odds - unlikely + WALKED * (self.mobile and standing)
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched

@@ -38,6 +38,8 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
     heights[:, 1:] += np.maximum(0.35 - heights[:, 1:], 0) * rng.uniform(
         0, 0.5
     )  # on the floor, the model errs upwards
+    if rng.random() < 0.4:  # writhing
+        heights += (heights[:, 1:2] < 0.3) * np.abs(drift[:, :1]) * rng.uniform(0, 0.08)
     hidden_m = rng.uniform(0.4, 1.0) * (rng.random() < 0.2)
     shown = np.flatnonzero(motion.heights.max(axis=1) > hidden_m + 0.1)
     judged = [at for at in motion.arrivals if len(shown) and at <= shown[-1]]
@@ -45,7 +47,7 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
         judged.append(shown[-1] + 1)
     for arrival in judged[-1:] if motion.is_fall else judged:
         descent, now = Descent(), arrival + FPS * (SETTLE_S + rng.uniform(0, 0.3)) + step
-        for at in range(max(int(now) - 6 * FPS, 0) + rng.integers(step), min(int(now), len(heights)), step):
+        for at in range(max(int(now - FPS * rng.uniform(2.5, 9)), 0) + rng.integers(step), min(int(now), len(heights)), step):
             if at > shown[-1] and descent.history:
                 descent.add(descent.history[-1].sunk_below(hidden_m + 0.05, at / FPS))
                 break

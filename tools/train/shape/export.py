@@ -39,7 +39,7 @@ def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
     _save(graph, draft, dict.fromkeys(("first", "bias", "second", "offset"), 0))
     features, people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
     real = ~np.isnan(truths[:, 0])
-    _save(graph, path, weights := fit_judge(features, real, 32, 20.0))
+    _save(graph, path, weights := fit_judge(features, real, 16, 120.0))
     sure = Judge(weights)(features) > 0
     found = {
         name: np.sum(sure & (truths[:, 0] == at) & (truths[:, 1] > SHOWN_M2)) / asked[at]
