@@ -68,6 +68,13 @@ def episode(play: Callable[[Home], None], seed: int, meshes: bool) -> Tally:
         for landing_t in (t for t in actor.landings if film.share_shown(actor, t + 1) >= 0.2):
             tally.update({"=falls": 1, "=noticed": int(any(t >= landing_t for _, t in rang))})
             if play not in SLOW:
-                tally.update({"=fast": 1, "=within_5_s": int(any(kind == "fall" and 0 <= t - landing_t <= 5 for kind, t in rang))})
+                tally.update(
+                    {
+                        "=fast": 1,
+                        "=within_5_s": int(
+                            any(kind == "fall" and 0 <= t - landing_t <= 5 for kind, t in rang)
+                        ),
+                    }
+                )
     scored = score(states, film.truth())
     return tally + Counter({name: scored[name] for name in ("count_frames", "count_right")})

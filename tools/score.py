@@ -42,8 +42,12 @@ def real_rows(data: Path, full: bool) -> Rows:
         "urfall, no lead-in": [partial(jobs.recorded, clip, every=3, lead_in=False) for clip in clips],
         "urfall, mirrored": [partial(fall_jobs.altered, clip, "mirrored") for clip in clips],
         "urfall, stereo noise": [partial(fall_jobs.altered, clip, "noise") for clip in clips * full],
-        "urfall, restarted on the floor": [partial(fall_jobs.restarted, clip) for clip in clips if "fall" in clip.name],
-        "urfall, restarted on a bed or a seat": [partial(fall_jobs.restarted, frames / "urfall" / clip) for clip in AT_REST],
+        "urfall, restarted on the floor": [
+            partial(fall_jobs.restarted, clip) for clip in clips if "fall" in clip.name
+        ],
+        "urfall, restarted on a bed or a seat": [
+            partial(fall_jobs.restarted, frames / "urfall" / clip) for clip in AT_REST
+        ],
         "urfall, the model alone": [partial(depth_jobs.model_on_clip, clip) for clip in clips],
         "urfall, last pose held": [
             partial(jobs.held, frames / "urfall" / clip, 1 if full else 0.1) for clip in LAST_POSES
@@ -79,7 +83,9 @@ def simulated_rows(full: bool) -> Rows:
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
         "simulated home life": [partial(jobs.home_life, seed, meshes=full) for seed in seeds(2, 8)],
         **{
-            f"simulated {play.__name__}": [partial(fall_jobs.episode, play, seed, True) for seed in seeds(0, 12)]
+            f"simulated {play.__name__}": [
+                partial(fall_jobs.episode, play, seed, True) for seed in seeds(0, 12)
+            ]
             for play in FALLS
         },
     }
@@ -118,7 +124,11 @@ def main() -> int:
             for future in row:
                 total.update(future.result())
             measured = figures(total) | {key[1:]: value for key, value in total.items() if key[0] == "="}
-            measured |= {f"{key[1:]}_percent": round(100 * total[key] / total[f"/{key[1:]}"], 1) for key in total if key[0] == "%"}
+            measured |= {
+                f"{key[1:]}_percent": round(100 * total[key] / total[f"/{key[1:]}"], 1)
+                for key in total
+                if key[0] == "%"
+            }
             limits = {} if options.full and name.startswith("simulated") else floors.get(name, {})
             problems = shortfalls(measured, limits)
             shown = ", ".join(f"{key} {value:g}" for key, value in measured.items())

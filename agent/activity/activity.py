@@ -8,7 +8,7 @@ from agent.activity.falls import FallWatch
 from agent.activity.posture import PostureReader
 from agent.activity.zones import EDGE_M, Zones
 from agent.compute.models import load_model
-from agent.core.body import Contact, Detections, Target
+from agent.core.body import FLOOR_M, Contact, Detections, Target
 from agent.core.insight import Curve
 from agent.core.memory import Ledger
 from agent.core.shift import Shift
@@ -143,5 +143,7 @@ def _describe(
         return Person(number, None, None, None, moving=moving, face=face, box=target.box)
     reader = watched.reader
     facing = None if target.facing is None else round(math.degrees(target.facing))
-    height = min(target.height, 0.4) if target.contact is Contact.SUNK and reader.on_floor else target.height
+    height = (
+        min(target.height, FLOOR_M) if target.contact is Contact.SUNK and reader.on_floor else target.height
+    )
     return Person(number, target.x, target.y, height, reader.posture, reader.on_floor, moving, face, facing)

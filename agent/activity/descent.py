@@ -54,7 +54,9 @@ class Descent:
         landed = start + int((centre[start:] < LANDED_M).argmax())
         drops = [(heights[:, :-span] - heights[:, span:]).max(axis=1) for span in SPANS]
         before = [heights[:, max(landed - span, 0)] for span in SPANS]
-        stages = [np.log1p(landed - np.flatnonzero(centre[:landed] > height).max(initial=0)) for height in STAGES_M]
+        stages = [
+            np.log1p(landed - np.flatnonzero(centre[:landed] > height).max(initial=0)) for height in STAGES_M
+        ]
         gaps = np.diff(moments[-RATE:, 0])
         seen = min(now - moments[-1, 0], 1), np.median(gaps) if len(gaps) else 1
         features = np.concatenate([*drops, *before, heights.max(axis=1), heights[:, -1], stages, seen])

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from agent.core.body import USUAL_STATURE_M, Body, Contact, Detections, Shape, Target
+from agent.core.body import ENOUGH_M2, FLOOR_M, USUAL_STATURE_M, Body, Contact, Detections, Shape, Target
 from agent.core.shape import POSTURES
 from agent.core.state import Posture
 
 STEADY_S, LEAD = 0.1, 0.1  # a new posture must lead the old by this much, over about that long
-PLAIN_M2 = 0.1  # less of someone says less about their posture
-FLOOR_M, PER_M = 0.33, 20  # hips or a centre below this are on the floor, by so many log odds a metre
+PER_M = 20  # log odds of being on the floor, for each metre that the hips or the centre are below FLOOR_M
 SUREST = 4.0
 MATTRESS_M = 0.12
 BENT, FLAT = 0.8, 0.38  # of their stature: someone who bends lower is published as sitting, and then as lying
@@ -46,7 +45,7 @@ class PostureReader:
         if (shape := body.shape) is None:  # colour cameras find only people who stand
             self.posture, self.on_floor, self.up = "standing", False, True
             return
-        weight = min(body.area_m2 / PLAIN_M2, 1) ** 2 / (1 + math.exp(-shape.log_odds - 1))
+        weight = min(body.area_m2 / ENOUGH_M2, 1) ** 2 / (1 + math.exp(-shape.log_odds - 1))
         rate = 1 - math.exp(-weight * dt / STEADY_S) if self._kind >= 0 else 1
         self._chances += rate * (np.array(shape.postures) - self._chances)
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
@@ -70,7 +69,9 @@ class PostureReader:
     def _floor_log_odds(self, body: Body, shape: Shape, found: Detections) -> float:
         if body.is_low or body.posture == "standing":
             return min(max(shape.on_floor, -SUREST), SUREST)
-        by_height = PER_M * (FLOOR_M - (min(shape.hips_m, shape.centre_m) if body.is_lying else shape.hips_m + MATTRESS_M / 2))
+        by_height = PER_M * (
+            FLOOR_M - (min(shape.hips_m, shape.centre_m) if body.is_lying else shape.hips_m + MATTRESS_M)
+        )
         log_odds = min(max((shape.on_floor + by_height) / 2, -SUREST), SUREST)
         # A mattress on the floor shows on the furniture plan. So does whoever was there from the start.
         if log_odds > 0 and not body.is_stale and (self.resting or body.bottom > 2 * MATTRESS_M):

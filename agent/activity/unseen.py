@@ -6,11 +6,11 @@ import numpy as np
 
 from agent.activity.descent import Descent
 from agent.activity.posture import PostureReader
-from agent.core.body import Detections, Target
+from agent.core.body import DOWN_M, Detections, Target
 from agent.core.view import AT_PERSON, CLEAR, SEAT_M
 
-LEVELS_M = np.arange(3, 11) / 10  # where the camera sees down to the highest, someone sitting would show
-DOWN_M, SANK_M = 0.6, 0.2  # the centre was below the one, or had just sunk by the other
+LEVELS_M = np.linspace(0.3, 1, 8)  # where the camera sees down to the highest, someone sitting would show
+SANK_M = 0.2  # a centre that has just sunk by this much was on its way down
 LATELY_S = 2.0
 ROLLED_M = 0.3  # farther than turning over takes someone
 

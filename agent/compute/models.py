@@ -35,8 +35,8 @@ class Model:
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
-        options.enable_cpu_mem_arena = options.enable_mem_pattern = False
-        if path.stem != "shape":  # only convolutions gain by more
+        if path.stem != "shape":  # it alone runs on every frame, and gains by more
+            options.enable_cpu_mem_arena = options.enable_mem_pattern = False
             options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         options.log_severity_level = 3
         providers = [name for name in PROVIDERS[provider] if name in onnxruntime.get_available_providers()]

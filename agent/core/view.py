@@ -14,10 +14,9 @@ from agent.core.pose import Pose
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
-BARE_M, SEAT_M = (
-    0.12,
-    0.25,
-)  # on the furniture plan: under the one is floor, and over the other a seat or a bed
+# On the furniture plan: under the one is floor, and over the other a seat or a bed.
+BARE_M, SEAT_M = 0.12, 0.25
+NEAREST_M = 0.2  # that any camera sees
 PLAN_CELL_M = 0.1
 PLAN_CELLS = 200
 
@@ -142,7 +141,7 @@ class BoxView:
 
     def _project(self, xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         seen = xyz @ self.projection[:, :3].T + self.projection[:, 3]
-        return seen[:, :2] / np.maximum(seen[:, 2:], 0.01), seen[:, 2] > 0.2
+        return seen[:, :2] / np.maximum(seen[:, 2:], 0.01), seen[:, 2] > NEAREST_M
 
 
 @lru_cache(maxsize=8)
@@ -186,7 +185,7 @@ def _sight(
             x += rotation[axis, 0] * offset
             y += rotation[axis, 1] * offset
             z += rotation[axis, 2] * offset
-        if not 0.2 < z < max_range:
+        if not NEAREST_M < z < max_range:
             continue
         column, row = int(np.floor(fx * x / z + cx + 0.5)), int(np.floor(fy * y / z + cy + 0.5))
         if not (0 <= row < depth.shape[0] and 0 <= column < depth.shape[1]):

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.core.body import USUAL_STATURE_M, Body, Shape
+from agent.core.body import ENOUGH_M2, USUAL_STATURE_M, Body, Shape
 from agent.core.view import View
 from agent.detect import votes
 from agent.detect.measure import cuts, measure
 from agent.detect.points import Points, points_of
 from agent.detect.shapes import ShapeFinder, postures_of
 
-LEAST_LOG_ODDS, LEAST_POINTS = -4.0, 6
+LEAST_LOG_ODDS, LEAST_POINTS = -3.5, 6
 CROWN_M, ARM_M = 0.11, 0.24  # above the head's middle: its top; and from where it is a raised arm
 CHANGED = 0.3  # with this share of it changed, a body is no part of the room
 # What it takes off the log odds to be a part of it: of a room first seen just now, and of one that is known.
@@ -33,8 +33,12 @@ def find_bodies(finder: ShapeFinder, view: View) -> Findings:
     )
     points = points_of(view, view.foreground | (numbers >= 0))
     owners, renumbered, bodies = numbers.take(points.pixels), np.full(len(people) + 1, -1), list[Body]()
+    # What is small, or a part of the room, must be likelier to be worth measuring.
+    weight = np.minimum(people[:, votes.AREA] / ENOUGH_M2, 1) * np.clip(
+        people[:, votes.CHANGED] / CHANGED, CHANGED, 1
+    )
     postures, sure = postures_of(people).tolist(), np.zeros(len(people) + 1, bool)
-    for at in np.flatnonzero(log_odds > LEAST_LOG_ODDS).tolist():
+    for at in np.flatnonzero(log_odds > LEAST_LOG_ODDS * weight).tolist():
         if len(own := np.flatnonzero(owners == at)) >= LEAST_POINTS:
             renumbered[at] = len(bodies)
             bodies.append(_body(view, points, own, people[at], log_odds.item(at), tuple(postures[at])))

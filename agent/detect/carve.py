@@ -7,14 +7,15 @@ the one column that it fits best.
 import numpy as np
 
 from agent.compute.kernel import kernel
-from agent.core.body import Body
-from agent.core.view import BoxView
+from agent.core.body import USUAL_STATURE_M, Body
+from agent.core.view import NEAREST_M, BoxView
 
 COARSEST_M, LEVELS = 0.64, 4  # down to 8 cm
 REACH_M = 12.0
 STATURES_M = (1.2, 1.52, 1.6, 1.68, 1.76, 1.84)
 RADIUS_M = 0.27
 MIN_FIT = 0.35  # the mean overlap, over the cameras that should see a person there
+OVERLAP = 0.4  # from which a box is on a column
 APART_M = 0.36
 MAX_PEOPLE = 40
 FIGURE_M2 = 0.5
@@ -80,7 +81,7 @@ def _outline(
         for dx, dy in ((reach, 0.0), (-reach, 0.0), (0.0, reach), (0.0, -reach)):
             u, v, w = projection[0], projection[1], projection[2]
             depth = w[0] * (x + dx) + w[1] * (y + dy) + w[2] * z + w[3]
-            if depth < 0.2:
+            if depth < NEAREST_M:
                 return 0.0, 0.0, 0.0, 0.0
             column = (u[0] * (x + dx) + u[1] * (y + dy) + u[2] * z + u[3]) / depth
             row = (v[0] * (x + dx) + v[1] * (y + dy) + v[2] * z + v[3]) / depth
@@ -123,10 +124,10 @@ def _occupied(
     for at, (x, y) in enumerate(columns):
         seeing = agreeing = 0
         for camera in range(len(boxes)):
-            outline = _outline(x, y, 1.7, RADIUS_M + side / 2, projections[camera], sizes[camera])
+            outline = _outline(x, y, USUAL_STATURE_M, RADIUS_M + side / 2, projections[camera], sizes[camera])
             seeing += outline[2] > 0
             for box in boxes[camera]:
-                if _overlap(outline, box) > 0.4 * RADIUS_M / (RADIUS_M + side):
+                if _overlap(outline, box) > OVERLAP * RADIUS_M / (RADIUS_M + side):
                     agreeing += 1
                     break
         keep[at] = agreeing >= max(seeing / 2, min(2 if side < 0.2 else 1, len(boxes)))
@@ -173,7 +174,7 @@ def _explain(
         found += 1
         for camera in range(cameras):
             fits = overlaps[choice, camera] * free[camera]
-            if fits.max() > 0.4:
+            if fits.max() > OVERLAP:
                 free[camera, fits.argmax()] = 0
         for at in range(count):
             if (

@@ -46,5 +46,5 @@ class PersonCheck:
 
 
 def _could_be_judged(target: Target) -> bool:
-    unproven = target.person is None and target.contact is Contact.SEEN
+    unproven = target.person is None and target.contact is Contact.SEEN and target.body.is_sure
     return unproven and target.body.posture == "standing"  # the classifier knows no other

@@ -8,13 +8,21 @@ from agent.detect.votes import SURFACE
 
 BANDS = 8  # of height, each this much: its shares of the surface are its profile
 BAND_M = 0.27
-BESIDE = 6  # no reading; nearer; farther; and the same surface going on: as the room, changed, or another finding
+BESIDE = (
+    6  # no reading; nearer; farther; and the same surface going on: as the room, changed, or another finding
+)
 FEATURES = BANDS + BESIDE + 7
 
 
 @kernel
 def outlines(
-    owners: np.ndarray, count: int, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
+    owners: np.ndarray,
+    count: int,
+    depth: np.ndarray,
+    changed: np.ndarray,
+    lens: Pinhole,
+    up: np.ndarray,
+    height_m: float,
 ) -> np.ndarray:
     """The profile, the shares of its rim, and its length, width, rise, lowest, highest, mean height and pixel size."""
     fx, fy, cx, cy = lens
@@ -40,14 +48,20 @@ def outlines(
                 own[BANDS] += 1
             elif owners[r, c] != who:
                 gap = (depth[r, c] - z) / (SURFACE * (1 + z))
-                kind = 1 if gap < -1 else 2 if gap > 1 else 5 if owners[r, c] >= 0 else 4 if changed[r, c] else 3
+                kind = (
+                    1 if gap < -1 else 2 if gap > 1 else 5 if owners[r, c] >= 0 else 4 if changed[r, c] else 3
+                )
                 own[BANDS + kind] += 1
     for number in range(count):
         own, pixels, rim = out[number], max(sums[number, 0], 1), 1 + out[number, BANDS : BANDS + BESIDE].sum()
         _, a, b, h, aa, bb, hh, ab, size = sums[number] / pixels
         aa, bb, ab = aa - a * a, bb - b * b, ab - a * b
         mean, spread = (aa + bb) / 2, np.hypot((aa - bb) / 2, ab)
-        own[-7], own[-6], own[-5] = np.sqrt(abs(mean + spread)), np.sqrt(abs(mean - spread)), np.sqrt(abs(hh - h * h))
+        own[-7], own[-6], own[-5] = (
+            np.sqrt(abs(mean + spread)),
+            np.sqrt(abs(mean - spread)),
+            np.sqrt(abs(hh - h * h)),
+        )
         own[-2], own[-1] = h, size
         own[:BANDS] *= (height_m > 0) / pixels
         own[BANDS : BANDS + BESIDE] /= rim

@@ -36,7 +36,9 @@ class ShapeFinder:
         fill_channels(depth, changed, lens, up, height_m, inputs[0])
         people, owners = votes.group(self._model(inputs)[0][0], depth, changed, lens)
         sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)
-        said = people[:, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT, votes.FLOOR_AT, votes.STATURE_AT]]
+        said = people[
+            :, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT, votes.FLOOR_AT, votes.STATURE_AT]
+        ]
         heights = (people[:, : votes.POSTURES_AT].reshape(-1, 3, 3) @ up + height_m) * (height_m > 0)
         measured = outlines(owners, len(people), depth, changed, lens, up, height_m)
         return people, owners, np.hstack([sizes, said, postures_of(people), heights, measured])

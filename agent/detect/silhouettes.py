@@ -12,6 +12,7 @@ from agent.detect.classifier import PersonClassifier
 MIN_HEIGHT_PX = 14  # at the mask's size
 ASPECT = 0.37  # a walking person's width over height
 MIN_FIT, GOOD_FIT, SURE_FIT = 0.2, 0.48, 0.55  # a lone person fills about half of their box
+HEAD, SPILL = 0.12, 0.04  # of a person's height; and what of their silhouette lies outside their box
 TRIMMED = 1.1  # removing shadows and speckle also trims shoes, hair and hands
 MIN_SAMPLES = 8
 MAX_PEOPLE = 40
@@ -101,7 +102,12 @@ def fit_boxes(mask: np.ndarray, slope: float, offset: float) -> np.ndarray:
         if best <= MIN_FIT:
             break
         place = (middle, foot, height)
-        for taller in (-0.12, -0.06, 0.06, 0.12):  # people differ, with their feet or their heads in place
+        for taller in (
+            -HEAD,
+            -HEAD / 2,
+            HEAD / 2,
+            HEAD,
+        ):  # people differ, with their feet or their heads in place
             for lower in (0, int(taller * place[2])):
                 fit = _fit(table, whole, middle, place[1] + lower, place[2] * (1 + taller), 0.0) - 0.15 * abs(
                     taller
@@ -110,8 +116,8 @@ def fit_boxes(mask: np.ndarray, slope: float, offset: float) -> np.ndarray:
                     best, foot, height = fit, place[1] + lower, place[2] * (1 + taller)
         boxes[count] = middle - ASPECT * height / 2, foot - height, ASPECT * height, height, best
         count += 1
-        top, half = max(int(foot - 1.04 * height), 0), int(0.56 * ASPECT * height + 0.5)
-        left_over[top : int(foot + 0.04 * height) + 1, max(middle - half, 0) : middle + half + 1] = 0
+        top, half = max(int(foot - (1 + SPILL) * height), 0), round(0.56 * ASPECT * height)
+        left_over[top : int(foot + SPILL * height) + 1, max(middle - half, 0) : middle + half + 1] = 0
         fits[place[1], middle] = 0
         changed = (
             top,
@@ -154,10 +160,10 @@ def _fit(
     if 1.8 * body < least:
         return 0.0
     core = _sum(table, middle - width / 4, top, width / 2, height) / (area / 2)
-    shoulders = _sum(table, middle - width / 2, top, width, 0.12 * height) - _sum(
-        table, middle - width / 4, top, width / 2, 0.12 * height
+    shoulders = _sum(table, middle - width / 2, top, width, HEAD * height) - _sum(
+        table, middle - width / 4, top, width / 2, HEAD * height
     )
-    ends = _sum(whole, middle - width / 2, top - 0.12 * height, width, 0.12 * height) + _sum(
+    ends = _sum(whole, middle - width / 2, top - HEAD * height, width, HEAD * height) + _sum(
         whole, middle - width / 2, foot, width, 0.1 * height
     )
     return 0.6 * body + 0.4 * core - (0.8 * shoulders + 0.4 * ends) / area
@@ -177,11 +183,11 @@ def _integral(mask: np.ndarray) -> np.ndarray:
 @kernel
 def _sum(table: np.ndarray, left: float, top: float, width: float, height: float) -> float:
     x0, x1 = (
-        min(max(int(left + 0.5), 0), table.shape[1] - 1),
-        min(max(int(left + width + 0.5), 0), table.shape[1] - 1),
+        min(max(round(left), 0), table.shape[1] - 1),
+        min(max(round(left + width), 0), table.shape[1] - 1),
     )
     y0, y1 = (
-        min(max(int(top + 0.5), 0), table.shape[0] - 1),
-        min(max(int(top + height + 0.5), 0), table.shape[0] - 1),
+        min(max(round(top), 0), table.shape[0] - 1),
+        min(max(round(top + height), 0), table.shape[0] - 1),
     )
     return float(table[y1, x1] - table[y0, x1] - table[y1, x0] + table[y0, x0])

@@ -20,17 +20,16 @@ ABSORB_S = 40.0  # time constant of the near layer's weight
 ESTABLISHED = 0.25  # the weight from which the near layer is background: about 12 s for a still thing
 PERMANENT = 0.98  # and from which it replaces the far layer
 
-RECENT_S = 0.8  # averaged over this, a person too faint for one frame stands out from the noise
 KNOWN = 30  # the samples that a stored or carried room counts for
 
-FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT, RECENT = range(7)
+FAR, VARIANCE, SAMPLES, BEYOND_S, NEAR, NEAR_WEIGHT = range(6)
 HOLE, BARE, OTHER = range(3)  # kinds of pixel; a hole says nothing either way
 f32 = np.float32
 
 
 class Background:
     def __init__(self, height: int, width: int) -> None:
-        self.layers = np.zeros((7, height, width), np.float32)
+        self.layers = np.zeros((6, height, width), np.float32)
         self._margins = np.zeros(height * width, np.float32)
         self.age_s = 0.0
         self._foreground = np.zeros((height, width), np.uint8)
@@ -88,10 +87,10 @@ def _update(
     foreground: np.ndarray,
 ) -> None:
     """Most pixels show the bare room. They go through loops without branches, which run on vectors."""
-    drift, absorb = f32(min(dt / DRIFT_S, 0.2)), f32(min(dt / ABSORB_S, 0.1))
+    drift, absorb = f32(dt / DRIFT_S), f32(dt / ABSORB_S)
     _find_bare(depth, people, layers[FAR], layers[VARIANCE], layers[SAMPLES], margins, foreground)
     _follow(depth, foreground, drift, layers[FAR], layers[VARIANCE], layers[SAMPLES])
-    _fade(foreground, absorb, layers[NEAR_WEIGHT], layers[BEYOND_S], layers[RECENT])
+    _fade(foreground, absorb, layers[NEAR_WEIGHT], layers[BEYOND_S])
     for at in range(len(depth)):
         pending, foreground[at] = foreground[at] == OTHER, 0
         if pending:
@@ -99,7 +98,7 @@ def _update(
 
 
 @kernel
-def _least(reading: np.float32) -> np.float32:
+def least_gap_m(reading: np.float32) -> np.float32:
     return f32(MARGIN_M) + f32(MARGIN_PER_M2) * reading * reading
 
 
@@ -116,7 +115,7 @@ def _find_bare(
     for at in range(len(depth)):
         reading, room = depth[at], far[at]
         doubt = max(f32(3) - f32(0.25) * samples[at], f32(1))  # while the noise is not known yet
-        margin = max(_least(reading) * doubt, f32(SIGMAS) * np.sqrt(variance[at]))
+        margin = max(least_gap_m(reading) * doubt, f32(SIGMAS) * np.sqrt(variance[at]))
         bare = (room > 0) & (abs(room - reading) <= margin) & (people[at] == 0)
         margins[at], kinds[at] = margin, (reading > 0) * (OTHER - bare)
 
@@ -132,22 +131,19 @@ def _follow(
 ) -> None:
     for at in range(len(depth)):
         bare, gap, count = f32(kinds[at] == BARE), far[at] - depth[at], samples[at]
-        rate, most = bare * max(f32(1) / (count + f32(1)), drift), f32(2) * _least(depth[at])
+        rate, most = bare * max(f32(1) / (count + f32(1)), drift), f32(2) * least_gap_m(depth[at])
         far[at] -= rate * gap
         variance[at] += rate * (min(gap * gap + f32(1e-9), most * most) - variance[at])
         samples[at] = min(count + bare, f32(1000))
 
 
 @kernel
-def _fade(
-    kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray, recent: np.ndarray
-) -> None:
+def _fade(kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray) -> None:
     for at in range(len(kinds)):
         bare = f32(kinds[at] == BARE)
         weight = weights[at] * (f32(1) - bare * absorb)
         weights[at] = weight * f32(weight > f32(1e-6))  # tinier numbers are slow to compute with
         beyond_s[at] *= f32(1) - bare
-        recent[at] *= f32(1) - bare
 
 
 @kernel
@@ -161,14 +157,8 @@ def _judge(
     absorb: np.float32,
 ) -> bool:
     """For a pixel that is not the bare room: whether it is foreground."""
-    least, gap, faint = _least(reading), layers[FAR, at] - reading, False
-    near, weight = layers[NEAR, at], layers[NEAR_WEIGHT, at]
-    if person:
-        layers[RECENT, at] += min(dt / RECENT_S, 0.3) * (min(max(gap, -margin), margin) - layers[RECENT, at])
-        faint = gap > least and layers[RECENT, at] > max(least, 0.55 * margin)
-    else:
-        layers[RECENT, at] = min(gap, margin)
-    if layers[FAR, at] > 0 and gap <= margin and not faint:
+    gap, near, weight = layers[FAR, at] - reading, layers[NEAR, at], layers[NEAR_WEIGHT, at]
+    if layers[FAR, at] > 0 and gap <= margin:
         layers[NEAR_WEIGHT, at] = weight * (1 - absorb) if weight > 1e-6 else 0.0
         layers[BEYOND_S, at] = layers[BEYOND_S, at] + min(dt, 0.6 * REVEAL_S) if gap < -margin else 0.0
         if layers[BEYOND_S, at] >= REVEAL_S:
@@ -180,7 +170,7 @@ def _judge(
             )
         return False
     layers[BEYOND_S, at] = 0
-    familiar = abs(reading - near) <= max(margin, 1.5 * least)
+    familiar = abs(reading - near) <= max(margin, 1.5 * least_gap_m(reading))
     if not person:
         if not familiar and weight > absorb:
             layers[NEAR_WEIGHT, at] = weight - absorb

@@ -17,6 +17,7 @@ WALL_M = 0.4  # a wall, with the noise on it
 MAX_BEYOND = 0.1  # of the readings, through a door or in a mirror; beyond a wardrobe there are more
 MAX_OPENING_M = 1.2  # a doorway is narrower, and a wall goes on above or below a mirror
 NEAR_M, NEAR_DEG = 0.35, 15  # worse than a tape and an eye do, and less than the height of a bed
+UPRIGHT = 0.2  # the sine of the lean that still counts as upright
 FURNITURE_M = 1.3  # most of what stands on a floor is lower
 
 
@@ -49,7 +50,7 @@ def find_walls(points: np.ndarray, planes: list[Plane], pose: Pose) -> tuple[Wal
     walls = []
     for plane in planes:
         a, b, upward = (pose.rotation @ plane.up).tolist()
-        if abs(upward) >= 0.2:
+        if abs(upward) >= UPRIGHT:
             continue
         x, y, z = (points[plane.inliers] @ pose.rotation.T + pose.origin).T
         if np.count_nonzero(z > FURNITURE_M) > 0.03 * len(z):
@@ -79,7 +80,9 @@ def _is_steep(plane: Plane) -> bool:
 
 def _could_be_floor(plane: Plane, clutter: np.ndarray, total: int) -> bool:
     sideways, downward, forward = plane.up
-    upright = abs(sideways) < 0.42 and downward < 0.2 and forward < 0.35  # roll to 25, tilt up to 20 degrees
+    upright = (
+        abs(sideways) < 0.42 and downward < UPRIGHT and forward < 0.35
+    )  # roll to 25, tilt up to 20 degrees
     if (
         not upright
         or plane.area_m2 < MIN_AREA_M2

@@ -4,6 +4,7 @@ import numpy as np
 
 from agent.compute.kernel import kernel
 from agent.core.frame import Frame, Intrinsics
+from agent.scene.background import least_gap_m
 
 FOCAL_PX = 140.0  # a pixel spans 3.5 cm at 5 m, so a head is still several pixels wide
 MAX_GRID_PIXELS = 65_000  # bounds the work for very wide lenses
@@ -52,7 +53,7 @@ def _changes(
     for row in range(1, last.shape[0] - 1, SAMPLE_STEP):
         for column in range(1, last.shape[1] - 1, SAMPLE_STEP):
             now = raw[row * step + step // 4, column * step + step // 4] * scale
-            behind = now + 0.08 + 0.015 * now * now
+            behind = now + 3 * least_gap_m(np.float32(now))
             total += 1
             lost += now == 0 and last[row, column] > 0
             if 0 < now < MAX_DEPTH_M and not 0 < last[row, column] <= behind:

@@ -3,20 +3,18 @@
 import cv2
 import numpy as np
 
-from agent.core.body import Body, Contact, Target
+from agent.core.body import DOWN_M, ENOUGH_M2, Body, Contact, Target
 from agent.core.view import View
 
 HALO = np.ones((5, 5), np.uint8)
-DOUBTFUL, BODY_M2 = 0.1, 0.15  # the likeness and the size from which something on the floor is never learned
-AROUND_M, DOWN_M = (
-    0.9,
-    0.6,
-)  # the model may leave out the limbs of someone who is down, or miss them as they land
+DOUBTFUL = 0.1  # the likeness from which something on the floor is never learned
+# The model may leave out the limbs of someone who is down, or miss them as they land.
+AROUND_M = 0.9
 
 
 def mark_people(marks: np.ndarray, view: View, people: list[Target], bodies: list[Body]) -> None:
     marks[:] = 0
-    doubtful = [b for b in bodies if b.centre_m < DOWN_M and b.likeness > DOUBTFUL and b.area_m2 > BODY_M2]
+    doubtful = [b for b in bodies if b.centre_m < DOWN_M and b.likeness > DOUBTFUL and b.area_m2 > ENOUGH_M2]
     for body in doubtful + [person.body for person in people if person.contact is not Contact.HIDDEN]:
         if body.camera == view.frame.camera:
             marks.ravel()[body.pixels] = 1

@@ -172,7 +172,7 @@ def _measure(
         )
         if not (scale > 0 and 0 <= u < surface.shape[1] - 1 and 0 <= v < surface.shape[0] - 1):
             continue
-        row, column = int(v + 0.5), int(u + 0.5)
+        row, column = round(v), round(u)
         room, gx, gy = surface[row, column, 0], surface[row, column, 1], surface[row, column, 2]
         if room == 0 or people[row, column] or IN_FRONT * w * scale > room:
             continue

@@ -5,6 +5,8 @@ from typing import Literal
 import numpy as np
 
 from agent.compute.kernel import kernel
+from agent.scene.background import MARGIN_PER_M2, least_gap_m
+from agent.scene.steady import IN_FRONT
 
 Condition = Literal["ok", "covered", "moved"]
 STEP = 3  # every third pixel is enough
@@ -12,6 +14,7 @@ BLOCKS = 6  # along each side
 BLIND = 0.3  # of the usual readings; with fewer, something is over the lens
 LEAST_READINGS = 0.08  # of the picture, before anything is known of the usual
 TOO_NEAR_M = 0.4
+PART = 0.25  # of a block: with so much compared it is judged, and with so much of that changed it has shifted
 SHIFTED = 0.42  # of the blocks; a door or a sofa that moves changes a few, but a knock changes them all over
 
 
@@ -42,10 +45,10 @@ def _compare(
             readings += raw[row, column] > TOO_NEAR_M
             usual += before > TOO_NEAR_M
             # What is far in front of the room is someone passing, and says nothing about the camera.
-            if now > 0.75 * before > 0 and not people[row, column]:
+            if now > IN_FRONT * before > 0 and not people[row, column]:
                 block = row * BLOCKS // rows, column * BLOCKS // columns
                 compared[block] += 1
-                changed[block] += abs(now - before) > 0.04 + 0.008 * now * now
-    judged = compared > 0.25 * total / BLOCKS**2
-    shifted = (judged & (changed > 0.25 * compared)).sum() / max(judged.sum(), BLOCKS**2 / 2)
+                changed[block] += abs(now - before) > least_gap_m(now) + MARGIN_PER_M2 * now * now
+    judged = compared > PART * total / BLOCKS**2
+    shifted = (judged & (changed > PART * compared)).sum() / max(judged.sum(), BLOCKS**2 / 2)
     return readings / total, usual / total, shifted

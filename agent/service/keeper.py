@@ -5,11 +5,8 @@ from agent.pipeline import Pipeline
 from agent.service.store import LEDGER, Store
 
 TOTALS_S = 60.0  # at most one write of the lines' totals in this time
-ROOM_SAVES_S = (
-    5.0,
-    130.0,
-    3600.0,
-)  # from learning the room to its first save, to its second, and to each later one
+# From learning the room to its first save, to its second, and to each later one.
+ROOM_SAVES_S = (5.0, 130.0, 3600.0)
 
 
 class Keeper:

@@ -1,6 +1,5 @@
 """Episodes of home life in which nobody falls."""
 
-
 from agent.core.pose import Pose
 from agent.sim import figure, props
 from agent.sim.home import Home
@@ -9,16 +8,16 @@ from agent.sim.home import Home
 def reading(home: Home) -> None:
     home.leave(home.enter().sit(home.room.sofa).wait(home.seconds(120, 400)).stand_up())
 
+
 def sleeping(home: Home) -> None:
     bed = home.room.bed
     sleeper = home.enter().go_to_bed(bed)
     asleep_t, awake_t = sleeper.last.t, sleeper.wait(home.seconds(300, 700)).last.t
     home.dark.append((asleep_t + 3, awake_t - 3))
     home.world.props.append(props.during(asleep_t, awake_t, props.blanket(bed, 0.27)))
-    home.world.props.append(
-        props.during(awake_t, awake_t + home.seconds(200, 400), props.blanket(bed, 0.18))
-    )
+    home.world.props.append(props.during(awake_t, awake_t + home.seconds(200, 400), props.blanket(bed, 0.18)))
     home.leave(sleeper.get_out_of_bed(bed))
+
 
 def chores(home: Home) -> None:
     actor = home.enter().walk(*home.spots(2)).take(figure.CROUCH, 0.8).wait(12).stand_up()
@@ -31,6 +30,7 @@ def chores(home: Home) -> None:
     )
     actor.walk(*home.spots(2)).take(figure.BEND, 0.8).wait(6).stand_up()
     home.leave(actor.walk(*home.spots(1, 1.0)).lie_down().wait(20).stand_up())
+
 
 def moving_the_chair(home: Home) -> None:
     """Out into the room, with a coat left on it; later it is put back."""
@@ -46,22 +46,20 @@ def moving_the_chair(home: Home) -> None:
         if heading is None:
             home.world.props.append(props.during(home.moves[-1][1], home.t, props.coat(home.seat())))
 
+
 def pets(home: Home) -> None:
     way = home.room.way_in
     for speed, shoulder_m in ((0.9, 0.62), (0.6, 0.27), (0.3, 0.09)):
-        home.world.props.append(
-            props.roamer([*way, *home.spots(6), *way[::-1]], home.t, speed, shoulder_m)
-        )
+        home.world.props.append(props.roamer([*way, *home.spots(6), *way[::-1]], home.t, speed, shoulder_m))
     home.leave(home.enter(20).sit(home.room.sofa).wait(40).stand_up())
     home.t += 110
 
+
 def child(home: Home) -> None:
     home.leave(
-        home.enter(stature_m=home.rng.uniform(0.9, 1.2))
-        .walk(*home.spots(3))
-        .wait(15)
-        .walk(*home.spots(2))
+        home.enter(stature_m=home.rng.uniform(0.9, 1.2)).walk(*home.spots(3)).wait(15).walk(*home.spots(2))
     )
+
 
 def toddler_at_play(home: Home) -> None:
     adult = home.enter().walk((home.room.open_floor[2], home.room.open_floor[1] + 0.3))
@@ -94,10 +92,12 @@ def walking_frame(home: Home) -> None:
     home.world.props.append(props.walking_frame(walker))
     home.leave(walker.walk(*home.spots(2), speed=0.35).wait(10), 0.4)
 
+
 def covered_camera(home: Home) -> None:
     actor = home.enter().sit(home.room.sofa).wait(5)
     home.world.covers.append((actor.last.t, actor.last.t + 30))
     home.leave(actor.wait(40).stand_up())
+
 
 def knocked_camera(home: Home) -> None:
     pose, (tilt, roll, yaw) = (
@@ -111,7 +111,6 @@ def knocked_camera(home: Home) -> None:
         )
     )
     home.leave(home.enter(10).walk(*home.spots(2)))
-
 
 
 DAILY = (

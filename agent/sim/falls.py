@@ -10,24 +10,25 @@ from agent.sim.shapes import Box
 def fall(home: Home) -> None:
     home.recover(home.topple(home.enter().walk(*home.spots(1, 1.0)).face(home.rng.uniform(0, math.tau))))
 
+
 def fall_off_a_seat(home: Home) -> None:
     home.recover(home.topple(home.enter().sit(home.room.sofa).wait(5)))
+
 
 def fall_out_of_bed(home: Home) -> None:
     home.recover(home.enter().go_to_bed(home.room.bed).wait(20).roll_out_of(home.room.bed))
 
+
 def slide_down_a_wall(home: Home) -> None:
     """A ceiling camera sees no wall, so there it is a slow collapse where the person stands."""
-    place = (
-        (home.room.door[0] + 1.0, home.room.bounds[3] - 0.22) if home.mount != "ceiling" else (0.3, 0.5)
-    )
-    home.recover(
-        home.enter().walk((place[0], place[1] - 1.3), place).face(-math.pi / 2).wait(2).slide_down()
-    )
+    place = (home.room.door[0] + 1.0, home.room.bounds[3] - 0.22) if home.mount != "ceiling" else (0.3, 0.5)
+    home.recover(home.enter().walk((place[0], place[1] - 1.3), place).face(-math.pi / 2).wait(2).slide_down())
+
 
 def fall_behind_the_sofa(home: Home) -> None:
     y = 0.0 if home.mount == "ceiling" else 2.4
     home.recover(home.enter().walk((0.1, y)).face(math.pi).fall("forward", home.rng.uniform(0.7, 1.1)))
+
 
 def fall_with_a_helper(home: Home) -> None:
     (x, y), helper = (
@@ -56,7 +57,9 @@ def fall_from_a_shared_bed(home: Home) -> None:
 
 def slide_out_of_bed(home: Home) -> None:
     bed, (sleeper,) = home.room.bed, home.put_to_bed(1)
-    sleeper.wait(12).slide_to(bed.point(bed.depth / 2), bed.top - 0.03, 3).slide_to(bed.point(bed.depth / 2 + 0.3), 0, 3)
+    sleeper.wait(12).slide_to(bed.point(bed.depth / 2), bed.top - 0.03, 3).slide_to(
+        bed.point(bed.depth / 2 + 0.3), 0, 3
+    )
     sleeper.landings.append(sleeper.last.t)
     home.recover(sleeper)
 

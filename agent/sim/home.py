@@ -18,7 +18,9 @@ MOUNTS: tuple[Mount, ...] = ("wall", "shelf", "wall", "ceiling")
 class Home:
     """Each episode starts and ends with the room empty and its door shut."""
 
-    def __init__(self, seed: int, mount: Mount | None = None, pace: float = 1.0, long_lie_s: float = 60.0) -> None:
+    def __init__(
+        self, seed: int, mount: Mount | None = None, pace: float = 1.0, long_lie_s: float = 60.0
+    ) -> None:
         self.rng = rng = np.random.default_rng(seed)
         self.mount = mount or MOUNTS[seed % len(MOUNTS)]
         self.t = 3.0
@@ -75,7 +77,9 @@ class Home:
 
     def roll_in(self) -> Actor:
         start, *way = self.room.way_in
-        self.world.actors.append(rider := Actor(len(self.world.actors) + 1, random_build(self.rng), start, self.t))
+        self.world.actors.append(
+            rider := Actor(len(self.world.actors) + 1, random_build(self.rng), start, self.t)
+        )
         return rider.take(figure.SIT, 0.0, "sitting").walk(*way, speed=0.6)
 
     def put_to_bed(self, count: int) -> list[Actor]:
@@ -107,4 +111,3 @@ class Home:
 
     def topple(self, actor: Actor) -> Actor:
         return actor.fall(FALL_KINDS[self.rng.integers(3)], self.rng.uniform(0.7, 1.2))
-

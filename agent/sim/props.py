@@ -118,7 +118,9 @@ def duvet(bed: Box, sleepers: list[Actor], bedtime_t: float) -> Prop:
     def at(t: float) -> tuple[list[Box], np.ndarray | None]:
         if t < bedtime_t:
             return [folded], None
-        hips = [sleeper.place_at(t) for sleeper in sleepers if (posed := sleeper.at(t)) and posed[1] == "lying"]
+        hips = [
+            sleeper.place_at(t) for sleeper in sleepers if (posed := sleeper.at(t)) and posed[1] == "lying"
+        ]
         humps = [
             ((*place.point(-0.2), bed.top - 0.04), (*place.point(0.7), bed.top - 0.04), 0.3)
             for place in hips
@@ -152,7 +154,11 @@ def walking_frame(walker: Actor) -> Prop:
         if not (hips := walker.place_at(t)):
             return [], None
         rails = [((0.4, side), 0.42, 0.03) for side in (0.27, -0.27)] + [((0.6, 0.0), 0.03, 0.55)]
-        bars = [Box(*hips.point(*middle), *size, top, GREY, top - 0.03, hips.heading) for middle, *size in rails for top in (0.5, 0.85)]
+        bars = [
+            Box(*hips.point(*middle), *size, top, GREY, top - 0.03, hips.heading)
+            for middle, *size in rails
+            for top in (0.5, 0.85)
+        ]
         return [*bars, *legs_of(Box(*hips.point(0.4), 0.46, 0.6, 0.85, GREY, 0.82, hips.heading))], None
 
     return at

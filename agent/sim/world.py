@@ -31,7 +31,9 @@ class World:
     props: list[Prop] = field(default_factory=list)
     knocks: list[tuple[float, Pose]] = field(default_factory=list)  # from when the camera hangs differently
     covers: list[tuple[float, float]] = field(default_factory=list)  # from when to when it is covered
-    skins: dict[int, Callable[[np.ndarray], Mesh]] = field(default_factory=dict)  # by actor: a mesh for their capsules
+    skins: dict[int, Callable[[np.ndarray], Mesh]] = field(
+        default_factory=dict
+    )  # by actor: a mesh for their capsules
 
 
 class Film:
@@ -59,7 +61,9 @@ class Film:
             things = [prop(t) for prop in world.props]
             draw_boxes(box_rows([box for boxes, _ in things for box in boxes]), *shot.camera, depth, color)
             bodies = [(actor.number, posed[0]) for actor in world.actors if (posed := actor.at(t))]
-            for number, capsules in bodies + [(-1, capsules) for _, capsules in things if capsules is not None]:
+            for number, capsules in bodies + [
+                (-1, capsules) for _, capsules in things if capsules is not None
+            ]:
                 self._draw(capsules, world.skins.get(number), shot, depth, color)
             covered = any(start <= t < end for start, end in world.covers)
             picture = sensor.color(color, world.light(t) * (not covered)) if self._color else None
@@ -71,14 +75,21 @@ class Film:
             )
 
     def _draw(
-        self, capsules: np.ndarray, skin: Callable[[np.ndarray], Mesh] | None, shot: "Shot", depth: np.ndarray, color: np.ndarray
+        self,
+        capsules: np.ndarray,
+        skin: Callable[[np.ndarray], Mesh] | None,
+        shot: "Shot",
+        depth: np.ndarray,
+        color: np.ndarray,
     ) -> None:
         room, mesh = self.world.room, skin(capsules) if skin else None
         for mirrored in range(1 + (room.mirror and bool(capsules[0, 1] < room.bounds[3]))):
             way, shift = np.array([1 - 2 * mirrored, 1, 1]), np.array([2 * room.bounds[2] * mirrored, 0, 0])
             if mesh:
                 marks = np.zeros(depth.shape, np.uint8)
-                replace(mesh, vertices=mesh.vertices * way + shift).draw(shot.pose, self.lens, depth, marks, 1)
+                replace(mesh, vertices=mesh.vertices * way + shift).draw(
+                    shot.pose, self.lens, depth, marks, 1
+                )
                 color[marks > 0] = capsules[PART_CAPSULES, 7:10][marks[marks > 0] - 1]
             else:
                 ends = capsules[:, :6] * np.tile(way, 2) + np.tile(shift, 2)
@@ -108,7 +119,11 @@ class Film:
 
     def share_shown(self, actor: Actor, t: float) -> float:
         """Of their body, past the furniture."""
-        return float(self._seen(posed[0], self._shot(t))[1].sum() / (2 * len(posed[0]))) if (posed := actor.at(t)) else 0.0
+        return (
+            float(self._seen(posed[0], self._shot(t))[1].sum() / (2 * len(posed[0])))
+            if (posed := actor.at(t))
+            else 0.0
+        )
 
     def _seen(self, capsules: np.ndarray, shot: "Shot") -> tuple[np.ndarray, np.ndarray]:
         """Which ends of the capsules are in the picture, and which of those are not hidden."""

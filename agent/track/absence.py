@@ -55,12 +55,12 @@ class Absence:
         return None
 
     def has_dropped(self, unseen_s: float) -> bool:
-        """In plain view a frame ago, and now the air is clear wherever they could have walked, above a floor that is not."""
+        """In plain view a frame ago; now the air is clear wherever they could have walked, but not the floor."""
         body, place = self.body, self.predicted
         if body.top_cut or body.at_edge or not body.is_sure:
             return False
         floor = self._look(LYING_HEIGHTS_M, place)
-        clear = self._look((body.top - 0.2, body.top - 0.4), place, max(10 * unseen_s, 2))[CLEAR] > NEARLY_ALL
+        clear = self._look(head_and_chest(body.top), place, max(10 * unseen_s, 2))[CLEAR] > NEARLY_ALL
         return bool(clear and floor[[BEHIND_THING, AT_PERSON]].sum() > 1 - SOME)
 
     def is_beyond_a_wall(self) -> bool:
@@ -89,3 +89,7 @@ class Absence:
         probes[..., :2] = spread * RING + place
         probes[0, :, 2], probes[1, :, 2] = heights
         return np.bincount(self.found.sight(probes.reshape(-1, 3)), minlength=SIGHTS) / (2 * len(RING))
+
+
+def head_and_chest(height: float) -> tuple[float, float]:
+    return height - 0.15, 0.7 * height

@@ -5,12 +5,21 @@ import math
 
 import numpy as np
 
-from agent.core.body import WALKING_M_PER_S, Body, Contact, Detections, FaceSighting
+from agent.core.body import (
+    DOWN_M,
+    ENOUGH_M2,
+    FLOOR_M,
+    WALKING_M_PER_S,
+    Body,
+    Contact,
+    Detections,
+    FaceSighting,
+)
 from agent.core.shift import Shift
 from agent.core.view import SEAT_M
 from agent.settings.places import Area
 from agent.track import belief as rates
-from agent.track.absence import Absence
+from agent.track.absence import Absence, head_and_chest
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
 from agent.track.track import Track
@@ -18,27 +27,19 @@ from agent.track.track import Track
 UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
 SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SLOWING = 0.3  # m/s², the most that is believed: half hidden, a body seems to slow down
-# Log odds beside the model's own: for someone who is counted already, for walking, and for a face or the classifier's word.
+# Log odds beside the model's: for being counted already, for walking, and for a face or the classifier's word.
 COUNTED, WALKED, VOUCHED = 1.5, 1.5, 2.0
-# And against a newcomer; more if they do not stand, where nobody has gone missing: people come in on their feet, unlike bags and duvets.
+# And against a newcomer; more if they do not stand, and nobody has gone missing there. People come in on their
+# feet, unlike bags, dogs and duvets.
 NEWCOMER, FROM_NOWHERE = 0.7, 2.0
-SURELY, PROOF = (
-    2.0,
-    1.0,
-)  # log odds above the one, times seconds, must reach the other before doubt is borne with
-GLIMPSE_M2 = 0.06  # less of someone says that they are there, but not how
+# Log odds above the one, times seconds, must reach the other before doubt is borne with.
+SURELY, PROOF = 2.0, 1.0
+GLIMPSE_M2 = ENOUGH_M2 / 2  # less of someone says that they are there, but not how
 WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
 PLAIN_M2 = 0.4  # a look at less of someone counts against them only in part
-LIMB_M, IN_PLACE_M, SHADOW_M = (
-    1.3,
-    0.6,
-    2.0,
-)  # how far someone may be: fallen or stretched; still; behind another
-LOW_M, RISE_M = (
-    0.6,
-    0.6,
-)  # of the centre: it is down below the one, and nobody lifts it by the other between frames
-FLOOR_M = 0.4  # and on the floor below this
+# How far someone may be: fallen or stretched; still; behind another.
+LIMB_M, IN_PLACE_M, SHADOW_M = 1.3, 0.6, 2.0
+RISE_M = 0.6  # nobody lifts their centre by more between frames
 JUST_NOW_S = 1.0
 
 
@@ -63,7 +64,7 @@ class DepthTrack(Track):
 
     @property
     def is_down(self) -> bool:
-        return self._whole.centre_m < LOW_M or self._whole.is_lying
+        return self._whole.centre_m < DOWN_M or self._whole.is_lying
 
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)
@@ -84,7 +85,9 @@ class DepthTrack(Track):
         place, rise = (body.x, body.y), body.centre_m - self._whole.centre_m
         distance = math.dist(self.place, place)
         if body.is_sure:  # a visitor who took the track of someone who is down would clear their alarm
-            unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (body.at_edge and self.contact is Contact.SUNK)
+            unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (
+                body.at_edge and self.contact is Contact.SUNK
+            )
             return not self.is_down or rise < RISE_M or (unwatched and distance < LIMB_M)
         # Of doubtful bodies, only one that goes on from them: in their place, or where they have just fallen.
         assert body.shape
@@ -93,7 +96,7 @@ class DepthTrack(Track):
             return False
         if body.is_stale and not (self._whole.is_stale or self.is_down):
             return False
-        off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > 2 * GLIMPSE_M2
+        off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > ENOUGH_M2
         near = min(distance, math.dist((self.motion.x, self.motion.y), place)) < IN_PLACE_M
         fallen = (self._sinking > SINKING_M_PER_S or off_a_bed) and distance < LIMB_M and rise < -FLOOR_M / 2
         return (near and abs(rise) < RISE_M) or fallen
@@ -113,7 +116,7 @@ class DepthTrack(Track):
         share = min(
             max((way * along.conjugate()).real / (abs(along) ** 2 + 1e-6), 0), 3
         )  # their feet are at 3
-        scrap = body.area_m2 < 2 * GLIMPSE_M2 and math.dist((own.x, own.y), (body.x, body.y)) < LIMB_M
+        scrap = body.area_m2 < ENOUGH_M2 and math.dist((own.x, own.y), (body.x, body.y)) < LIMB_M
         return sprawled and (scrap or abs(way - share * along) < IN_PLACE_M / 2)
 
     def begin(self, dt: float) -> None:
@@ -172,25 +175,40 @@ class DepthTrack(Track):
         if self.contact is Contact.SUNK or self.is_down:
             return absence.where_they_lie(here, False)
         walking_out = self._whole.at_edge and self._whole.posture == "standing"
-        toppled = self.contact is Contact.SEEN and not walking_out and (falling or self._whole.is_low or absence.has_dropped(self._unseen_s))
+        toppled = (
+            self.contact is Contact.SEEN
+            and not walking_out
+            and (falling or self._whole.is_low or absence.has_dropped(self._unseen_s))
+        )
         return absence.where_they_lie(here, True) if toppled else None
 
     def _weigh(self, dt: float) -> None:
         body = self.body
         if self.person and body.shape:
-            log_odds = body.shape.log_odds + COUNTED * (1 - body.shape.stale)
+            log_odds = body.shape.log_odds + (
+                COUNTED + WALKED * (self.is_proven and self.motion.speed > WALKING_M_PER_S)
+            ) * (1 - body.shape.stale)
         else:
             standing = body.posture == "standing"
-            unlikely = 0 if self._expected and body.centre_m < FLOOR_M else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
+            unlikely = (
+                0
+                if self._expected and body.centre_m < FLOOR_M
+                else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
+            )
             log_odds = body.log_odds - unlikely + WALKED * (self.mobile and standing)
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched
         if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
             self.belief.update(False, rates.STILL_HIDDEN_S if body.is_stale else self._patience_s(), dt)
         else:
-            plain_m2 = PLAIN_M2 if self.person else 2 * GLIMPSE_M2
-            changes_its_mind = (log_odds < 0) == (self.person is not None)  # which a glimpse can do only slowly
-            self.belief.weigh(min(log_odds, rates.STRONGEST) * (min(body.area_m2 / plain_m2, 1) if changes_its_mind else 1), dt)
+            plain_m2 = PLAIN_M2 if self.person else ENOUGH_M2
+            changes_its_mind = (log_odds < 0) == (
+                self.person is not None
+            )  # which a glimpse can do only slowly
+            self.belief.weigh(
+                min(log_odds, rates.STRONGEST) * (min(body.area_m2 / plain_m2, 1) if changes_its_mind else 1),
+                dt,
+            )
         if self.person is None and body.likeness > WORTH_WATCHING:
             self.belief.keep(rates.ELIMINATE)
 
@@ -228,7 +246,7 @@ class DepthTrack(Track):
 
     def _hide(self, absence: Absence, dt: float) -> None:
         self.contact, particles = Contact.HIDDEN, self.particles
-        heights = self.height - 0.15, 0.7 * self.height  # the head and the chest
+        heights = head_and_chest(self.height)
         hidden = particles.hide(*absence.predicted, dt, absence.found, heights)
         self.motion.coast(particles.x, particles.y, dt)
         still = self._speed_when_seen < rates.STILL_M_PER_S and self.is_proven

@@ -16,11 +16,11 @@ class Feature:
     def __init__(self, same: float, different: float) -> None:
         # A second's worth of made-up samples stands in until the room has given real ones.
         self.same, self.different = same, different
-        self._variance = (0.6 * same) ** 2
+        self.spread = 0.6 * same
+        self._variance = self.spread**2
         self._least = 0.5 * same  # someone who stands still makes any feature look perfect
         self._seconds = self._rival_seconds = 1.0
         self.available = 1.0
-        self.spread = 0.6 * same
 
     @property
     def quality(self) -> float:

@@ -102,10 +102,14 @@ def _strength(edge: float) -> int:
 
 
 @kernel
+def _bin(value: float, bins: int) -> float:
+    return min(max(value, 0.0), 0.999) * (bins - 1)
+
+
+@kernel
 def _vote(histogram: np.ndarray, one: np.ndarray) -> None:
     """Spread over the eight nearest bins, so that a small change of light moves little weight."""
-    light = min(max(one[LIGHT], 0.0), 0.999) * (LIGHTS - 1)
-    red, yellow = min(max(one[RED], 0.0), 0.999) * (HUES - 1), min(max(one[YELLOW], 0.0), 0.999) * (HUES - 1)
+    light, red, yellow = _bin(one[LIGHT], LIGHTS), _bin(one[RED], HUES), _bin(one[YELLOW], HUES)
     for i in range(int(light), int(light) + 2):
         for j in range(int(red), int(red) + 2):
             for k in range(int(yellow), int(yellow) + 2):

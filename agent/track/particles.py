@@ -18,7 +18,7 @@ WINDOW = 20  # cells each way from the person that the likelihood can read
 MIN_EXTENT, MAX_EXTENT = 2.0, 9.0  # half the side of the square, in cells
 BODY_ERROR_M = 0.06  # of a detection's centre
 TOP_ERROR_M = 0.03
-CLIMB_M_PER_S = 3.0  # a falling head
+CLIMB_M_PER_S = 0.9  # the spread of a head's speed: a fall is three of these
 FACE_ERROR_M = 0.052  # Aalborg's variance of 0.1 face areas
 TURN = 1.5  # radians per root second
 FACING_SHARPNESS = 6.0  # about 25 degrees
@@ -67,7 +67,7 @@ class Particles:
 
     def weigh_head(self, top: float, dt: float) -> None:
         """Second partition."""
-        step = max(0.02 + 0.3 * CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))
+        step = max(0.02 + CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))
         weights = _propose_head(self.states, self._rng.standard_normal(PARTICLES), step, top)
         self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
 
@@ -116,7 +116,7 @@ def _propose(
         state[X] += dx + pull * off_x + spread * noise[index, 0]
         state[Y] += dy + pull * off_y + spread * noise[index, 1]
         state[EXTENT] = min(max(state[EXTENT] + 0.6 * noise[index, 2], MIN_EXTENT), MAX_EXTENT)
-        weights[index] = np.exp(-0.5 * (off_x * off_x + off_y * off_y) / total)
+        weights[index] = np.exp(-(off_x * off_x + off_y * off_y) / (2 * total))
     return weights
 
 
@@ -127,7 +127,7 @@ def _propose_head(states: np.ndarray, noise: np.ndarray, step: float, top: float
     for index, state in enumerate(states):
         off = top - state[HEAD]
         state[HEAD] += step * step / total * off + step * TOP_ERROR_M / np.sqrt(total) * noise[index]
-        weights[index] = np.exp(-0.5 * off * off / total)
+        weights[index] = np.exp(-off * off / (2 * total))
     return weights
 
 
@@ -142,8 +142,7 @@ def foreground_likelihood(
     """
     left, near = states[:, X].mean() - WINDOW * cell_m, states[:, Y].mean() - WINDOW * cell_m
     if len(xy):  # line the window up with the voxel grid
-        left = xy[0, 0] - cell_m * (np.floor((xy[0, 0] - left) / cell_m) + 0.5)
-        near = xy[0, 1] - cell_m * (np.floor((xy[0, 1] - near) / cell_m) + 0.5)
+        left, near = xy[0] - cell_m * (np.floor((xy[0] - np.array([left, near])) / cell_m) + 0.5)
     side = 2 * WINDOW + 1
     table = np.zeros((side + 1, side + 1))
     for column in range(len(xy)):
@@ -159,7 +158,7 @@ def foreground_likelihood(
     likelihood = np.empty(len(states))
     for index, state in enumerate(states):
         ix, iy = int(np.floor((state[X] - left) / cell_m)), int(np.floor((state[Y] - near) / cell_m))
-        extent = int(state[EXTENT] + 0.5)
+        extent = round(state[EXTENT])
         outer = _square(table, ix, iy, extent + 1)
         inner_density = _square(table, ix, iy, extent - 1) / (2 * extent - 1) ** 2
         fall_off = max(inner_density - outer / (2 * extent + 3) ** 2, 0.0) / 2

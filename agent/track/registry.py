@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agent.core.body import Contact, Detections
+from agent.track.belief import ELIMINATE
 from agent.track.features import FeaturePool
 from agent.track.identity import Identity
 from agent.track.linker import direction
@@ -88,7 +89,7 @@ class Registry:
             young = track.identity.looks < FIRST_LOOKS and t - track.identity.first_t < MERGE_WITHIN_S
             period_s = FIRST_REFRESH_S if young or record.suspect else REFRESH_S
             due = t - record.looked_t >= period_s and track.is_in_plain_view(tracks)
-            if due:
+            if due and (track.body.box or track.belief.value > ELIMINATE):
                 self._look_at(track, tracks, found, looks, t)
             if track.belief.reliable and (due or track.person is None):
                 record = self._records[track.key]
@@ -129,9 +130,7 @@ class Registry:
         own = self._misfit(track.identity, sighting) if rivals or at_risk else 0.0
         misfits = {other.key: self._misfit(other.identity, sighting) for other in rivals}
         # Looking little like oneself is no reason to be taken for someone whom one looks little like either.
-        gains = {
-            key: own - misfit - 0.5 if misfit < STRANGER_MISFIT else -0.5 for key, misfit in misfits.items()
-        }
+        gains = {key: (own - misfit) * (misfit < STRANGER_MISFIT) - 0.5 for key, misfit in misfits.items()}
         if at_risk and track.body.edge_share <= AT_EDGE:
             gains[STRANGER] = own - STRANGER_MISFIT
         record.evidence = {
@@ -235,4 +234,4 @@ def _is_distinct(newcomer: Identity, known: Identity, tracks: list[Track]) -> bo
 
 def _stature_cost(these: float, those: float, vagueness: float) -> float:
     off = abs(these - those) / (STATURE_ERROR_M * vagueness)
-    return 1.0 if math.isnan(off) else min(0.5 * off * off, 5.0)
+    return 1.0 if math.isnan(off) else min(off * off / 2, MAYBE_COST)

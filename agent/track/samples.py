@@ -67,9 +67,9 @@ def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
     samples, count = np.empty((len(places), 8)), 0
     for place in places:
         column, row, step = (
-            int(place[2] + 0.5),
-            int(place[3] + 0.5),
-            max(1, int(TEXTURE_STEP_M * place[4] + 0.5)),
+            round(place[2]),
+            round(place[3]),
+            max(1, round(TEXTURE_STEP_M * place[4])),
         )
         if not (0 <= row < color.shape[0] - step and 0 <= column < color.shape[1] - step):
             continue
@@ -84,9 +84,15 @@ def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
         out[SIDEWAYS], out[HEIGHT], out[ROW] = place[0], place[1], row
         # All three run from 0 to 1. Most clothes are nearly grey, so that is where the scale is finest.
         out[LIGHT] = np.log(total / 45) / np.log(18)
-        out[RED] = 0.5 + 0.6 * redness / (abs(redness) + 0.15)
-        out[YELLOW] = 0.5 + 0.6 * yellowness / (abs(yellowness) + 0.15)
+        out[RED] = _squashed(redness)
+        out[YELLOW] = _squashed(yellowness)
         out[EDGE_ACROSS] = abs(float(color[row, column + step, 1]) - green) / (green + 30)
         out[EDGE_DOWN] = abs(float(color[row + step, column, 1]) - green) / (green + 30)
         count += 1
     return samples[:count]
+
+
+@kernel
+def _squashed(hue: float) -> float:
+    """To about 0 to 1, with most of the range for the dull colours that clothes have."""
+    return 0.5 + 0.6 * hue / (abs(hue) + 0.15)

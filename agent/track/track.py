@@ -25,7 +25,9 @@ class Track(ABC):
         self.belief = Belief()
         self.overlap_s = 0.0  # how long it has stood in another track's place
         self.mobile = False
-        self.seen_beside: set[int] = set()  # the tracks that are surely other people, even if they come to share a bed
+        self.seen_beside: set[int] = (
+            set()
+        )  # the tracks that are surely other people, even if they come to share a bed
         self.facing: float | None = None
         self._birthplace = body.x, body.y
 

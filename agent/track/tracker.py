@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agent.core.body import Body, Contact, Detections, FaceSighting, Target
+from agent.core.body import FLOOR_M, Body, Contact, Detections, FaceSighting, Target
 from agent.core.clock import QUIET_S
 from agent.core.insight import Curve, TrackInsight
 from agent.core.shift import Shift
@@ -40,7 +40,9 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
-        self._lost: deque[tuple[float, tuple[float, float]]] = deque(maxlen=8)  # when and where people were last seen
+        self._lost: deque[tuple[float, tuple[float, float]]] = deque(
+            maxlen=8
+        )  # when and where people were last seen
         self._t = self._blind_t = 0.0
         self._keys = itertools.count()
 
@@ -126,12 +128,22 @@ class Tracker:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._ignore, body.x, body.y):
-            self.tracks.append(DepthTrack(next(self._keys), body, t, self._rng, self._doors, self._is_expected(body, t)))
+            self.tracks.append(
+                DepthTrack(next(self._keys), body, t, self._rng, self._doors, self._is_expected(body, t))
+            )
             self.tracks[-1].begin(dt)
 
     def _is_expected(self, body: Body, t: float) -> bool:
         """Whether someone could have got there unseen: before the start, from a bed, or after being lost nearby."""
-        lost = [*self._lost, *((k.seen_t, k.place) for k in self.tracks if k.is_proven and (k.contact is not Contact.SEEN or k.body.is_lying))]
+        lost = [
+            *self._lost,
+            *(
+                (k.seen_t, k.place)
+                for k in self.tracks
+                if k.is_proven
+                and (k.contact is not Contact.SEEN or (k.body.is_lying and body.centre_m < FLOOR_M))
+            ),
+        ]
         return t - self._blind_t < MISSING_S or any(
             t - when < MISSING_S and math.dist(where, (body.x, body.y)) < MISSING_M for when, where in lost
         )
@@ -164,7 +176,9 @@ class Tracker:
                 younger.motion.distance_to(older.motion) < MERGE_M
                 and abs(older.height - younger.height) < 0.5
                 and (older.contact is Contact.SEEN) != (younger.contact is Contact.SEEN)
-                and not (older.key in younger.seen_beside and Contact.SUNK in (older.contact, younger.contact))
+                and not (
+                    older.key in younger.seen_beside and Contact.SUNK in (older.contact, younger.contact)
+                )
                 for older in self.tracks[:at]
             )
             younger.overlap_s = younger.overlap_s + dt if twinned else 0.0

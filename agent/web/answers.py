@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agent.activity.posture import FLOOR_M
+from agent.core.body import FLOOR_M
 from agent.core.insight import Insight, TrackInsight
 from agent.errors import InputError
 from agent.publish.health import temperature_c

@@ -174,7 +174,9 @@ def test_getting_down_to_reach_under_something_is_no_fall(fps):
 
 def test_getting_as_far_as_the_knees_does_not_clear_the_alarm():
     room = room_of(2)
-    actor = someone(room).walk((0, 3.2)).fall().wait(4).take(figure.ALL_FOURS, 2).take(figure.KNEEL, 2).wait(5)
+    actor = (
+        someone(room).walk((0, 3.2)).fall().wait(4).take(figure.ALL_FOURS, 2).take(figure.KNEEL, 2).wait(5)
+    )
     assert alarms(watch(film(room, actor.take(figure.ON_FRONT, 4).wait(3), fps=5))) == ["fall"]
 
 

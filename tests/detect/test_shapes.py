@@ -61,7 +61,9 @@ def test_a_walking_frame_is_no_part_of_whoever_falls_beside_it():
     room = room_of(1)
     walker = someone(room).walk((0, 3.2)).face(0)
     frame = props.left_at(walker.last.t, props.walking_frame(walker))
-    (person,) = watch(film(room, walker.fall("sideways").take(figure.ON_FRONT, 1).wait(2), props=[frame]))[-1].people
+    (person,) = watch(film(room, walker.fall("sideways").take(figure.ON_FRONT, 1).wait(2), props=[frame]))[
+        -1
+    ].people
     assert person.height < 0.45
     assert math.dist((person.x, person.y), (walker.last.x, walker.last.y)) < 0.4
 

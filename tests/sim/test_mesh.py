@@ -16,7 +16,9 @@ LENS = Intrinsics(160, 120, 100, 100, 79.5, 59.5)
 def test_meshes_give_the_depth_that_casting_rays_does_even_behind_the_camera(seed, mount):
     room = room_of(seed, mount)
     pose, solids = room.pose, room.walls + room.furniture
-    person = figure.Figure(figure.Build()).capsules(np.array(figure.BEND, float), *room.open_floor[:2], seed, 0)
+    person = figure.Figure(figure.Build()).capsules(
+        np.array(figure.BEND, float), *room.open_floor[:2], seed, 0
+    )
     cast, drawn = np.full((2, 120, 160), 99, np.float32)
     camera = LENS.rays() @ pose.rotation.T, LENS.pinhole, pose.rotation, pose.origin
     draw_boxes(box_rows(solids), *camera, cast, np.zeros((120, 160, 3), np.float32))

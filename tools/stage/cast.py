@@ -28,7 +28,9 @@ class Extra:
         meshes, things = (
             tuple(mesh.placed(x, y, z, heading) for mesh in some) for some in (self.meshes, self.things)
         )
-        return replace(self, meshes=meshes, things=things, points=turned(self.points, heading) + (x, y, z))
+        return replace(
+            self, meshes=meshes, things=things, points=turned(self.points, heading) + np.array([x, y, z])
+        )
 
 
 def labelled(mesh: Mesh, joints: np.ndarray, kind: str, stature_m: float, raised: bool) -> Extra:

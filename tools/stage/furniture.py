@@ -23,13 +23,12 @@ KINDS = {
     "sofa": r"sofa|couch",
     "chair": r"chair|seat$",
     "table": r"table$|desk$",
-    "clothes": r"clothes$|jacket|suit$|dress$|trousers|clothes (rack|horse)|hanger|punching|teddy|sleeping bag|backpack",
+    "clothes": r"clothes$|jacket|suit$|dress$|trousers|clothes (rack|horse)|hanger|punching|teddy"
+    r"|sleeping bag|backpack",
     "plant": r"plant|ficus|yucca|bamboo|tree|cactus|lamp$|fan$",
 }
-ABOVE = (
-    Pose.from_angles(200, 90),
-    Intrinsics(64, 64, 4000, 4000, 31.5, 31.5),
-)  # 5 cm a pixel, with +y at the top
+# 5 cm a pixel, with +y at the top.
+ABOVE = (Pose.from_angles(200, 90), Intrinsics(64, 64, 4000, 4000, 31.5, 31.5))
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,4 +23,6 @@ def dressed(world: World) -> World:
 def _skin(body: MeshBody, capsules: np.ndarray) -> Mesh:
     """Its bones differ in length from the figure's, so it is set down on the same support."""
     mesh, _ = body.posed(skeleton.of_capsules(capsules))
-    return mesh.placed(0, 0, (capsules[:, [2, 5]].min(axis=1) - capsules[:, 6]).min() - mesh.vertices[:, 2].min())
+    return mesh.placed(
+        0, 0, (capsules[:, [2, 5]].min(axis=1) - capsules[:, 6]).min() - mesh.vertices[:, 2].min()
+    )

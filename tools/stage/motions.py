@@ -32,7 +32,7 @@ BEFORE = ("stand", "stand", "seat", "bend", "lean")
 ON_THE_FLOOR = ("fours", "reach", "sit", "elbow", "lie")
 # Each step is a key, the least and most seconds to reach it, and a "!" if gravity does the work.
 FALLS = {
-    "topple": ("stand lie!.6-1.4", "bend lie!.5-1", "bend lie!.7-1.2", "kneel lie!.45-.8"),
+    "topple": ("stand lie!.6-1.4", "bend lie!.5-1", "bend lie!.7-1.2"),
     "slip": ("stand sit!.45-.9", "stand sit!.45-.8 lie.3-.7", "stand elbow!.55-1.1"),
     "half caught": (
         "stand kneel!.35-.6 lie!.35-.7",
@@ -43,7 +43,9 @@ FALLS = {
     "off a seat": (
         "seat lie!.5-1.3",
         "seat lean.4-1.5 lie!.45-1",
-        "seat lean.4-1.5 elbow!.4-.7", "seat lean.4-1.5 lie!.7-1.2", "lean elbow!.5-.9",
+        "seat lean.4-1.5 elbow!.4-.7",
+        "seat lean.4-1.5 lie!.7-1.2",
+        "lean elbow!.5-.9",
         "seat sit!.35-.7",
         "seat fours!.3-.6 lie.25-.55",
     ),
@@ -58,7 +60,9 @@ LOOK_ALIKES = {
         "stand kneel.7-1.8 sit.8-1.8 lie1-2.5",
         "stand bend.5-1.2 fours.7-1.5 elbow.7-1.5 lie.5-1.2",
         "seat kneel.8-2 fours.6-1.4 lie1-2.5",
-        "sit lie.8-2.5", "fours lie.5-1.2", "stand kneel.7-1.5 fours.5-1.2 lie.5-1",
+        "sit lie.8-2.5",
+        "fours lie.5-1.2",
+        "stand kneel.7-1.5 fours.5-1.2 lie.5-1",
         "stand lie3-6",
     ),
     "reaching under": (
@@ -166,7 +170,9 @@ class Motions:
         if steps[0] in BEFORE and rng.random() < 0.6:  # they have only just got there, by way of anything
             way = [self._key(name, rng) for name in rng.choice(BEFORE, 3)] + heights[:1]
             frames = 4 * FPS - np.cumsum(FPS * rng.uniform((0, 0.7, 0.7, 0.7), (0.8, 2, 2, 2)))[::-1]
-            heights = list(np.column_stack([np.interp(np.arange(4 * FPS), frames, part) for part in np.transpose(way)]))
+            heights = list(
+                np.column_stack([np.interp(np.arange(4 * FPS), frames, part) for part in np.transpose(way)])
+            )
         for step in steps[1:]:
             name = step.rstrip("!.-0123456789")
             low, high = map(float, step[len(name) :].lstrip("!").split("-"))
@@ -180,7 +186,14 @@ class Motions:
             heights += list(heights[-1] + eased * (self._key(name, rng) - heights[-1]))
             if name in ON_THE_FLOOR or step is steps[-1]:
                 arrivals.append(len(heights) - (2 if "!" in step else int(len(share) * rng.uniform(0, 0.5))))
-            heights += heights[-1:] * int(FPS * (rng.exponential(0.05) if kind in FALLS else rng.exponential(rng.choice([0.3, 0.3, 1.5])) + 0.4 * (name == "fours")))
+            heights += heights[-1:] * int(
+                FPS
+                * (
+                    rng.exponential(0.05)
+                    if kind in FALLS
+                    else rng.exponential(rng.choice([0.3, 0.3, 1.5])) + 0.4 * (name == "fours")
+                )
+            )
         return Motion(kind, kind in FALLS, np.array(heights + heights[-1:] * (3 * FPS)), arrivals)
 
 

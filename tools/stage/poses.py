@@ -9,13 +9,8 @@ from tools.stage import skeleton
 from tools.stage.skeleton import CHEST, CROWN, HIPS, KNEES, NECK, PARENTS, PELVIS, SHOULDERS
 from tools.stage.solids import unit
 
-KINDS = (
-    "standing",
-    "seated",
-    "lying",
-    "low",
-    "grounded",
-)  # low is on the feet; grounded sits, kneels or crawls
+# Low is on the feet; grounded sits, kneels or crawls.
+KINDS = ("standing", "seated", "lying", "low", "grounded")
 CAPTURED = ["pelvis", "chest", "neck", "head_top"] + [
     f"{side}_{joint}"
     for limb in (("shoulder", "elbow", "wrist"), ("hip", "knee", "ankle"))

@@ -74,7 +74,7 @@ def real_person(shot: Shot, posture: str) -> Extra:
     middle = np.abs(x - np.median(x)) < 0.1
     height = np.percentile(z[middle], 98) - (0.45 if posture != "other" else 0.35)
     centre = np.append(
-        np.median(mesh.vertices[middle & (np.abs(z - height) < 0.2), :2], axis=0) + (0, 0.1), height
+        np.median(mesh.vertices[middle & (np.abs(z - height) < 0.2), :2], axis=0) + np.array([0, 0.1]), height
     )
     points = np.array([centre, np.full(3, np.nan), np.full(3, np.nan)])
     kind = POSTURES.index("low" if posture == "other" else posture)

@@ -83,7 +83,7 @@ class Sensors:
     def spoil(
         self, depth: np.ndarray, marks: np.ndarray, risks: np.ndarray, focal: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """`risks` is how dull each mark's surface is. Returns the depth, and the flat index that each pixel came from."""
+        """`risks` is how dull each mark is. Returns the depth, and the flat index that each pixel came from."""
         flaws = random_flaws(self._rng)
         fields = np.array(
             [

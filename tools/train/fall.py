@@ -47,7 +47,11 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
         judged.append(shown[-1] + 1)
     for arrival in judged[-1:] if motion.is_fall else judged:
         descent, now = Descent(), arrival + FPS * (SETTLE_S + rng.uniform(0, 0.3)) + step
-        for at in range(max(int(now - FPS * rng.uniform(2.5, 9)), 0) + rng.integers(step), min(int(now), len(heights)), step):
+        for at in range(
+            max(int(now - FPS * rng.uniform(2.5, 9)), 0) + rng.integers(step),
+            min(int(now), len(heights)),
+            step,
+        ):
             if at > shown[-1] and descent.history:
                 descent.add(descent.history[-1].sunk_below(hidden_m + 0.05, at / FPS))
                 break

@@ -13,7 +13,10 @@ NETS = 3
 def fit_judge(features: np.ndarray, labels: np.ndarray, hidden: int, decay: float) -> dict[str, Any]:
     """The mean of a few networks, laid side by side as one. Each alone has whims where the examples are few."""
     mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-6
-    nets = [MLPClassifier((hidden,), "tanh", solver="lbfgs", alpha=decay, random_state=seed) for seed in range(NETS)]
+    nets = [
+        MLPClassifier((hidden,), "tanh", solver="lbfgs", alpha=decay, random_state=seed)
+        for seed in range(NETS)
+    ]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         for net in nets:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import onnx
 import torch
-from onnx import helper, numpy_helper
+from onnx import helper
+from onnxruntime import quantization
 
 from agent.compute.judge import Judge
 from agent.compute.models import FORMAT_VERSION, Model
@@ -35,7 +36,7 @@ def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
     torch.onnx.export(
         net.eval(), example, draft, input_names=["input"], dynamic_axes=sizes, opset_version=13, dynamo=False
     )
-    graph = _halved(onnx.load(draft))
+    graph = _quantised(draft, Samples(unseen, 1).batch(200)[0])
     _save(graph, draft, dict.fromkeys(("first", "bias", "second", "offset"), 0))
     features, people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
     real = ~np.isnan(truths[:, 0])
@@ -59,7 +60,7 @@ def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
 
 
 def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, ...]:
-    """Each finding's features and row; its true posture, area and errors, or NaN for a false or a second one; and how many were shown."""
+    """Each finding's features, row and truth (posture, area and errors; NaN if false), and how many were shown."""
     features, rows, truths, asked = [], [], [], np.zeros(len(POSTURES))
     for _ in range(SAMPLES):
         s = samples.draw()
@@ -79,14 +80,27 @@ def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, ...]:
     return np.concatenate(features), np.concatenate(rows), np.array(truths), asked
 
 
-def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
-    """Weights are stored in 16 bits, and widened as the model loads."""
-    for tensor in model.graph.initializer:
-        if (values := numpy_helper.to_array(tensor)).ndim == 4:
-            model.graph.node.insert(
-                0, helper.make_node("Cast", [f"{tensor.name}.16"], [tensor.name], to=onnx.TensorProto.FLOAT)
-            )
-            tensor.CopyFrom(numpy_helper.from_array(values.astype(np.float16), f"{tensor.name}.16"))
+class _Inputs(quantization.CalibrationDataReader):
+    def __init__(self, inputs: np.ndarray) -> None:
+        self._feeds = ({"input": one[None]} for one in inputs)
+
+    def get_next(self) -> dict[str, np.ndarray] | None:
+        return next(self._feeds, None)
+
+
+def _quantised(path: Path, inputs: np.ndarray) -> onnx.ModelProto:
+    """To 8 bits, which halves its time. Weights take 7, since older x86 processors would overflow with 8."""
+    quantization.quantize_static(
+        path,
+        path,
+        _Inputs(inputs),
+        quantization.QuantFormat.QOperator,
+        per_channel=True,
+        reduce_range=True,
+        activation_type=quantization.QuantType.QUInt8,
+        nodes_to_exclude=["/head/Conv"],  # its outputs differ too much in scale
+    )
+    model = onnx.load(path)
     model.ir_version = 8
     return model
 
