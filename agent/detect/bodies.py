@@ -59,20 +59,16 @@ def _body(
         person[: votes.POSTURES_AT].reshape(3, 3) @ view.pose.rotation.T + view.pose.origin
     ).tolist()
     ceiling_m = head[2] + ARM_M if head[2] > centre_m + ARM_M else math.inf
-    top, level, bottom, length, width, crown_x, crown_y, area = measure(
+    top, level, bottom, length, width, head_x, head_y, area = measure(
         points.xyz, points.area_m2, own, ceiling_m, view.pose.origin
     )
     top_cut, edge_share = cuts(points.xyz, points.pixels, own, top, view.depth)
-    crowned = (
-        abs(head[2] + CROWN_M - top) < ARM_M
-        and math.dist(head[:2], (crown_x, crown_y)) < ARM_M
-        and not top_cut
-    )
+    if top_cut or abs(head[2] + CROWN_M - top) > ARM_M or math.dist(head[:2], (head_x, head_y)) > ARM_M:
+        head_x, head_y, _ = head  # the top is something else than their head
     stale = 1 - min(person.item(votes.CHANGED) / CHANGED, 1)
     on_floor, stature_m = person.item(votes.FLOOR_AT), USUAL_STATURE_M + person.item(votes.STATURE_AT)
     return Body(
-        *(x, y, top, level, bottom, length, width),
-        *((crown_x, crown_y) if crowned else head[:2]),
+        *(x, y, top, level, bottom, length, width, head_x, head_y),
         area_m2=area,
         top_cut=top_cut or top < head[2] - CROWN_M,
         edge_share=edge_share,

@@ -19,7 +19,7 @@ def measure(
     """Top, level, bottom, length, width, head x, head y and area, as `Body` has them. The top is below `ceiling_m`."""
     layers = np.zeros(BINS)
     total = level = 0.0
-    lowest = np.inf
+    lowest = top = np.inf
     for point in points:
         lowest = min(lowest, xyz[point, 2])
     for point in points:

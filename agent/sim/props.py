@@ -155,8 +155,8 @@ def walking_frame(walker: Actor) -> Prop:
             return [], None
         rails = [((0.4, side), 0.42, 0.03) for side in (0.27, -0.27)] + [((0.6, 0.0), 0.03, 0.55)]
         bars = [
-            Box(*hips.point(*middle), *size, top, GREY, top - 0.03, hips.heading)
-            for middle, *size in rails
+            Box(*hips.point(*middle), depth, width, top, GREY, top - 0.03, hips.heading)
+            for middle, depth, width in rails
             for top in (0.5, 0.85)
         ]
         return [*bars, *legs_of(Box(*hips.point(0.4), 0.46, 0.6, 0.85, GREY, 0.82, hips.heading))], None

@@ -126,13 +126,9 @@ def on_furniture(assets: Assets, piece: Piece, rng: np.random.Generator) -> list
 def tucked_in(bed: Piece, people: list[Extra], rng: np.random.Generator) -> tuple[list[Extra], Mesh]:
     """The people with their share of the duvet, and the rest of it."""
     if not all(POSTURES[extra.posture] == "lying" for extra in people) or rng.random() < 0.3:
-        return people, cloth.duvet(
-            *bed.size[:2], bed.seat_m, [], rng.uniform(-0.8, 0.7 - 1.1 * bool(people)), rng
-        )[0]
+        return people, cloth.duvet(bed, [], rng.uniform(-0.8, 0.7 - 1.1 * bool(people)), rng)[0]
     up_to_y = min((extra.points[1, 1] for extra in people), default=0.8) - rng.choice([0.15, 0.15, 0.25, 0.6])
-    loose, *humps = cloth.duvet(
-        *bed.size[:2], bed.seat_m, [extra.meshes[0] for extra in people], up_to_y, rng
-    )
+    loose, *humps = cloth.duvet(bed, [extra.meshes[0] for extra in people], up_to_y, rng)
     return [
         replace(extra, meshes=(*extra.meshes, hump)) for extra, hump in zip(people, humps, strict=True)
     ], loose

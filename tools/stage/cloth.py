@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from agent.sim.mesh import Mesh
-from tools.stage.furniture import heights
+from tools.stage.furniture import Piece, heights
 from tools.stage.solids import sheet, tubes
 
 CELL_M = 0.05
@@ -23,15 +23,9 @@ def ripples(rng: np.random.Generator, size: float) -> np.ndarray:
     return field / field.std()
 
 
-def duvet(
-    width_m: float,
-    length_m: float,
-    top_m: float,
-    sleepers: list[Mesh],
-    up_to_y: float,
-    rng: np.random.Generator,
-) -> list[Mesh]:
+def duvet(bed: Piece, sleepers: list[Mesh], up_to_y: float, rng: np.random.Generator) -> list[Mesh]:
     """On a bed about the origin with its head at +y: the loose cloth, and then the hump over each sleeper."""
+    (width_m, length_m, _), top_m = bed.size, bed.seat_m
     bodies = [heights(sleeper).astype(float) for sleeper in sleepers]
     z = np.max([np.full((64, 64), top_m), *bodies], axis=0)
     if rng.random() < (0.2 if sleepers else 0.6):  # thrown back in heaps

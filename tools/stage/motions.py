@@ -12,7 +12,7 @@ from tools.stage.poses import CAPTURED, STANCES
 from tools.stage.skeleton import CROWN, NECK, PELVIS
 
 FPS = 30
-DOWN_M = 0.9  # a crown below this, with hips below half of it or hands down, is on the floor
+DOWN_M = 0.9  # a captured clip whose crown starts below this shows no way down
 S = figure.Stance
 KEYS = {
     "stand": STANCES["standing"],

@@ -31,7 +31,7 @@ def empty_rooms(data: Path, training: bool) -> dict[str, Shot]:
         number = int(row["file"][-8:-4]) * (row["source"] == "nyu")
         if any(number in run for run in UNSEEN_ROOMS) != training:
             depth = cv2.imread(str(data / "empty" / row["file"]), cv2.IMREAD_UNCHANGED)
-            lens = Intrinsics(*depth.shape[::-1], *(float(row[name]) for name in ("fx", "fy", "cx", "cy")))  # type: ignore[call-arg]
+            lens = Intrinsics(*depth.shape[::-1], *(float(row[name]) for name in ("fx", "fy", "cx", "cy")))
             up = np.array([float(row[f"up_{axis}"]) for axis in "xyz"])
             rooms[row["file"]] = depth, lens, Pose.from_floor(up / np.linalg.norm(up), float(row["height_m"]))
     return rooms
@@ -89,7 +89,9 @@ def facing_the_camera(extra: Extra, at: np.ndarray, pose: Pose, rng: np.random.G
         meshes=(replace(extra.meshes[0], vertices=extra.meshes[0].vertices * scale),),
         points=extra.points * scale,
     )
-    return extra.placed(*at[:2], 0, np.arctan2(*(at - pose.origin)[1::-1]) - np.pi / 2 + rng.normal(0, 0.2))
+    return extra.placed(
+        at[0], at[1], 0, np.arctan2(*(at - pose.origin)[1::-1]) - np.pi / 2 + rng.normal(0, 0.2)
+    )
 
 
 class RealSet:
@@ -109,7 +111,8 @@ class RealSet:
         for _ in range(rng.integers(5)):
             people += self._someone(people, rng)
         for _ in range(rng.poisson(0.5)):
-            moved.append(stray(self._assets, rng).placed(*self._spot(rng), rng.uniform(0, 6.3)))
+            x, y, z = self._spot(rng)
+            moved.append(stray(self._assets, rng).placed(x, y, z, rng.uniform(0, 6.3)))
         focal = self._lens.fx / 2 * rng.uniform(0.9, 1.35)
         return Take(
             pose,
@@ -136,7 +139,8 @@ class RealSet:
         near = self._points[(np.abs(self._points[:, :2] - spot[:2]) < 1.3).all(axis=1)]
         above, level = near[near[:, 2] > spot[2] + 0.12], near[np.abs(near[:, 2] - spot[2]) < 0.12]
         for _ in range(6):
-            there = extra.placed(*(spot + rng.normal(0, (0.2, 0.2, 0))), rng.uniform(0, 6.3))
+            x, y, z = rng.normal(spot, (0.2, 0.2, 0))
+            there = extra.placed(x, y, z, rng.uniform(0, 6.3))
             probes = there.meshes[0].vertices[::30]
             clear = (np.linalg.norm(above[:, None] - probes, axis=2) < 0.1).any(axis=0).mean() < 0.08
             borne = (

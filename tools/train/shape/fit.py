@@ -30,7 +30,7 @@ def fit(checkpoint: Path, files: Callable[[], list[Path]], steps: int) -> None:
         saved = torch.load(checkpoint)
         step = saved["step"]
         for name, part in parts.items():
-            part.load_state_dict(saved[name])  # type: ignore[attr-defined]
+            part.load_state_dict(saved[name])
     while step < steps:
         samples, mean, start = Samples(files(), step), torch.zeros(4), time.monotonic()
         for step in range(step + 1, min(step + SAVE_STEPS, steps) + 1):  # noqa: B020
@@ -46,7 +46,7 @@ def fit(checkpoint: Path, files: Callable[[], list[Path]], steps: int) -> None:
                 optimiser.step()
                 optimiser.zero_grad()
             mean += loss.detach() / SAVE_STEPS
-        states = {name: part.state_dict() for name, part in parts.items()}  # type: ignore[attr-defined]
+        states = {name: part.state_dict() for name, part in parts.items()}
         torch.save(states | {"step": step}, draft := checkpoint.with_suffix(".draft"))
         draft.rename(checkpoint)
         log.info(

@@ -80,7 +80,7 @@ def _is_worth_keeping(picture: np.void, rng: np.random.Generator) -> bool:
     depth, marks = picture["depth"], picture["marks"]
     blocked = np.mean((depth > 0) & (depth < 800) & (marks >= FLOOR)) > 0.25
     shown = np.count_nonzero((marks > 0) & (marks < FLOOR)) > 150
-    return not blocked and (shown or rng.random() < 0.3)
+    return bool(not blocked and (shown or rng.random() < 0.3))
 
 
 def render(take: Take, picture: np.void, rng: np.random.Generator) -> None:

@@ -158,7 +158,7 @@ def _answer(
         who = -1
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
-            owner, z = owners[row, column], depth[row, column]
+            owner, z = int(owners[row, column]), depth[row, column]
             out[y, x, at], out[y, x, OUTPUTS + at] = owner >= 0, weights[owner] * (z > 0)
             if owner >= 0:
                 if who < 0:
