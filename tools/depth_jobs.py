@@ -22,6 +22,7 @@ from tools.jobs import plain
 from tools.stage import real
 
 FPS = 4
+LEAST = -1.0  # log odds; chosen on UR Fall to give under 0.05 false people a frame
 IN_VIEW_PIXELS = 60  # of the working grid; a clip's labels go on while its person is outside the picture
 
 
@@ -89,7 +90,7 @@ def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lea
         changed = cv2.morphologyEx(view.foreground, cv2.MORPH_OPEN, None)
         if kind == "lying" or np.count_nonzero(changed) > IN_VIEW_PIXELS:
             sure = [
-                body for body in find_bodies(finder, view).bodies if body.shape and body.shape.log_odds > 0
+                body for body in find_bodies(finder, view).bodies if body.shape and body.shape.log_odds > LEAST
             ]
             found = any(view.foreground.take(body.pixels).mean() > 0.25 for body in sure)
             tally.update(

@@ -16,7 +16,7 @@ LEAST_LOG_ODDS, LEAST_POINTS = -3.5, 6
 CROWN_M, ARM_M = 0.11, 0.24  # above the head's middle: its top; and from where it is a raised arm
 CHANGED = 0.3  # with this share of it changed, a body is no part of the room
 # What it takes off the log odds to be a part of it: of a room first seen just now, and of one that is known.
-NEW_ROOM, KNOWN_ROOM = 1.5, 4.0
+NEW_ROOM, KNOWN_ROOM = 1.0, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,8 @@ def _body(
     top_cut, edge_share = cuts(points.xyz, points.pixels, own, top, view.depth)
     if top_cut or abs(head[2] + CROWN_M - top) > ARM_M or math.dist(head[:2], (head_x, head_y)) > ARM_M:
         head_x, head_y, _ = head  # the top is something else than their head
+    steep = (view.pose.height_m - top) / math.dist(view.pose.origin.tolist(), (head_x, head_y, top))
+    area *= 1 + steep**4 * (ceiling_m < math.inf)  # from straight above, someone upright shows half as much
     stale = 1 - min(person.item(votes.CHANGED) / CHANGED, 1)
     on_floor, stature_m = person.item(votes.FLOOR_AT), USUAL_STATURE_M + person.item(votes.STATURE_AT)
     return Body(

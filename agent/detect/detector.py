@@ -30,35 +30,38 @@ class Detector:
         for view in views:
             found = find_bodies(self._finder, view)
             reflections = self._mirrors[view.frame.camera].reflections(found.bodies, view, dt)
-            numbers = [-1 if body in reflections else _add(bodies, body) for body in found.bodies]
+            numbers = _add(bodies, [body for body in found.bodies if body not in reflections])
             xyz = undo_viewpoint(found.points.xyz, view.pose.origin)
-            clouds.append((xyz, found.points.area_m2, np.array([*numbers, -1]).take(found.owners)))
+            clouds.append((xyz, found.points.area_m2, np.array([*(numbers.get(body, -1) for body in found.bodies), -1]).take(found.owners)))
         centre = np.mean([view.pose.origin for view in views] or [view.origin for view in box_views], axis=0)
         for x, y, height in (
             _unseen_by_depth(standing_people(box_views, centre), views).tolist() if box_views else ()
         ):
             body, xyz, area_m2 = figure_of(x, y, height)
-            clouds.append((xyz, area_m2, np.full(len(xyz), _add(bodies, body))))
+            clouds.append((xyz, area_m2, np.full(len(xyz), _add(bodies, [body])[body])))
         xyz, area_m2, owners = map(np.concatenate, zip(*clouds, strict=True))
         return Detections(
             frame, bodies, tuple(views), tuple(box_views), self._grid.fill(xyz, area_m2, owners, centre)
         )
 
 
-def _add(bodies: list[Body], body: Body) -> int:
-    """Returns its number. Of the cameras that see one person, the one that sees them best speaks for them."""
-    for number, other in enumerate(bodies):
-        if (
-            other.camera != body.camera
-            and math.dist((body.x, body.y), (other.x, other.y)) < SAME_M + min(body.length, other.length) / 5
-        ):
-            best, rest = sorted(
-                (body, other), key=lambda one: -one.likeness * one.area_m2 * (one.camera is not None)
-            )
-            bodies[number] = replace(best, likeness=1 - (1 - best.likeness) * (1 - rest.likeness))
-            return number
-    bodies.append(body)
-    return len(bodies) - 1
+def _add(bodies: list[Body], more: list[Body]) -> dict[Body, int]:
+    """Adds one camera's, and numbers them. Of the cameras that see one person, the best speaks for them."""
+    pairs = sorted(
+        (math.dist((body.x, body.y), (other.x, other.y)) - min(body.length, other.length) / 5, at, number)
+        for at, body in enumerate(more)
+        for number, other in enumerate(bodies)
+        if other.camera != body.camera
+    )
+    numbers: dict[Body, int] = {}
+    for apart_m, at, number in pairs:
+        if apart_m < SAME_M and more[at] not in numbers and number not in numbers.values():
+            best, rest = sorted((more[at], bodies[number]), key=lambda b: -b.likeness * b.area_m2 * (b.camera is not None))
+            numbers[more[at]], bodies[number] = number, replace(best, likeness=1 - (1 - best.likeness) * (1 - rest.likeness))
+    for body in (body for body in more if body not in numbers):
+        numbers[body] = len(bodies)
+        bodies.append(body)
+    return numbers
 
 
 def _unseen_by_depth(people: np.ndarray, views: list[View]) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -94,6 +95,8 @@ class DepthTrack(Track):
         grounded, log_odds = body.centre_m < FLOOR_M, body.shape.log_odds
         if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (log_odds < -SURELY and not grounded):
             return False
+        if self.contact is Contact.SUNK and self.is_down and not (body.centre_m < DOWN_M or body.is_lying):
+            return False
         if body.is_stale and not (self._whole.is_stale or self.is_down):
             return False
         off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > ENOUGH_M2
@@ -163,6 +166,8 @@ class DepthTrack(Track):
             self._merge(found, columns, dt)
         elif (place := self._hiding_place(absence, falling)) is not None:
             self.particles.move_by(place[0] - self.particles.x, place[1] - self.particles.y)
+            if not self.is_down and (shape := self._whole.shape):
+                self._whole = replace(self._whole, shape=replace(shape, centre_m=FLOOR_M))
             # A bed or a sofa that looks just as it does empty has nobody in it.
             self._sink(rates.STILL_HIDDEN_S if found.furniture_at(*place) > SEAT_M else rates.SUNK_S, dt)
         else:
@@ -189,13 +194,7 @@ class DepthTrack(Track):
                 COUNTED + WALKED * (self.is_proven and self.motion.speed > WALKING_M_PER_S)
             ) * (1 - body.shape.stale)
         else:
-            standing = body.posture == "standing"
-            unlikely = (
-                0
-                if self._expected and body.centre_m < FLOOR_M
-                else NEWCOMER + FROM_NOWHERE * (not (standing or self._expected or body.at_edge))
-            )
-            log_odds = body.log_odds - unlikely + WALKED * (self.mobile and standing)
+            log_odds = body.log_odds - self._unlikely(body) + WALKED * (self.mobile and body.posture == "standing")
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched
         if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
@@ -211,6 +210,14 @@ class DepthTrack(Track):
             )
         if self.person is None and body.likeness > WORTH_WATCHING:
             self.belief.keep(rates.ELIMINATE)
+
+    def _unlikely(self, body: Body) -> float:
+        """That such a newcomer is there at all."""
+        if self._expected and body.centre_m < FLOOR_M:
+            return 0.0
+        pillows = body.is_stale and not body.upright
+        arrived = body.posture == "standing" or body.at_edge or self._expected
+        return NEWCOMER + FROM_NOWHERE * (pillows or not arrived)
 
     def _patience_s(self) -> float:
         """With someone who has come to rest, whom the model doubts while what changed is still there."""

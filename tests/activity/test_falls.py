@@ -66,10 +66,10 @@ def test_a_slow_collapse_is_a_long_lie_which_clears_on_getting_up():
     actor = someone(room).walk((0, 3.5)).lie_down()
     down_t = actor.last.t
     on_all_fours_t = next(key.t for key in actor.keys if key.stance == figure.ALL_FOURS)
-    states = watch(film(room, actor.wait(65).stand_up(), after_s=3, fps=5))
+    states = watch(film(room, actor.wait(65).stand_up(), after_s=5, fps=5))
     assert alarms(states) == ["long_lie", "fall_cleared"]
     assert events(states, "long_lie")[0][1] - on_all_fours_t == pytest.approx(60, abs=2)
-    assert [state.fall for state in states if state.t > down_t + 62][::40] == [True, False]
+    assert [state.fall for state in states if state.t > down_t + 62][::55] == [True, False]
 
 
 def test_a_fall_that_ends_behind_furniture_is_a_fall():

@@ -86,6 +86,6 @@ def test_the_faces_command_prints_a_line_for_each_picture(tmp_path, capsys):
 
 def test_the_models_fit_in_15_mb_and_each_has_a_card():
     models = list(SHIPPED.glob("*.onnx"))
-    assert len(models) == 3
+    assert len(models) == 5
     assert sum(model.stat().st_size for model in models) < 15e6
     assert all(model.with_suffix(".md").exists() for model in models)

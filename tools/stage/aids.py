@@ -13,7 +13,7 @@ from tools.stage.solids import boxes, joined, tubes
 def walking_frame(rng: np.random.Generator) -> Mesh:
     near, top, radius = rng.uniform(0.05, 0.3), rng.uniform(0.75, 0.95), rng.uniform(0.012, 0.022)
     corners = [(0.28, -near), (0.25, -near - 0.42), (-0.25, -near - 0.42), (-0.28, -near)]
-    bars = [(*corner, 0, *corner, top, radius) for corner in corners]
+    bars: list[tuple[float, ...]] = [(*corner, 0, *corner, top, radius) for corner in corners]
     bars += [(*a, z, *b, z, radius) for a, b in itertools.pairwise(corners) for z in (0.5, top)]
     seat = [boxes([Box(0, -near - 0.28, 0.45, 0.3, 0.6, bottom=rng.uniform(0.35, 0.56))])] * (
         rng.random() < 0.4
@@ -54,7 +54,11 @@ def office_chair(rng: np.random.Generator) -> Piece:
     feet = [
         (0, 0, 0.12, 0.3 * np.cos(turn), 0.3 * np.sin(turn), 0.04, 0.025) for turn in np.arange(5) * 1.257
     ]
-    bars = [*feet, (0, 0, 0.1, 0, 0, seat_m - 0.05, 0.03), (0, 0.28, seat_m, 0, 0.3, top - 0.2, 0.03)]
+    bars: list[tuple[float, ...]] = [
+        *feet,
+        (0, 0, 0.1, 0, 0, seat_m - 0.05, 0.03),
+        (0, 0.28, seat_m, 0, 0.3, top - 0.2, 0.03),
+    ]
     bars += [(x, -0.1, 0.68, x, 0.18, 0.68, 0.03) for x in (-0.28, 0.28) if wide > 0.21]
     bars += [(-0.07, 0.32, top + 0.1, 0.07, 0.32, top + 0.1, 0.07)] * (rng.random() < 0.3)
     back = tubes(np.array([(0, 0, min(seat_m + 0.08, top - 2 * wide) + wide, 0, 0, top - wide + 0.01, wide)]))

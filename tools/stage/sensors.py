@@ -85,6 +85,8 @@ class Sensors:
     ) -> tuple[np.ndarray, np.ndarray]:
         """`risks` is how dull each mark is. Returns the depth, and the flat index that each pixel came from."""
         flaws = random_flaws(self._rng)
+        if self._rng.random() < 0.3:  # loose clothes and matching windows both round off what is near
+            depth = cv2.bilateralFilter(depth, 7, self._rng.uniform(0.04, 0.12), 3)
         fields = np.array(
             [
                 self.noise(depth.shape, *sizes)
