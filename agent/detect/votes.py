@@ -9,7 +9,7 @@ from agent.core.shape import CELL, ON_FLOOR, SPREAD, STATURE
 
 # A pixel's least log odds, and how much less will do if it has changed. A doubtful body must not be lost here.
 LEAST, IF_CHANGED = -1.0, 1.3
-APART_M, SPREADS = 0.2, 1.6  # votes this close, and as many of their likely errors more, are for one person
+APART_M, SPREADS = 0.2, 1.35  # votes this close, and as many of their likely errors more, are for one person
 ALONG_THE_RAY = 0.6  # depth is the least certain way
 SURFACE = 0.07  # of the range: pixels in a cell that differ by more are on different things
 MAX_PEOPLE = 48
