@@ -90,7 +90,9 @@ def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lea
         changed = cv2.morphologyEx(view.foreground, cv2.MORPH_OPEN, None)
         if kind == "lying" or np.count_nonzero(changed) > IN_VIEW_PIXELS:
             sure = [
-                body for body in find_bodies(finder, view).bodies if body.shape and body.shape.log_odds > LEAST
+                body
+                for body in find_bodies(finder, view).bodies
+                if body.shape and body.shape.log_odds > LEAST
             ]
             found = any(view.foreground.take(body.pixels).mean() > 0.25 for body in sure)
             tally.update(

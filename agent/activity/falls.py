@@ -14,9 +14,8 @@ SETTLE_S = 1.0  # from a new posture on the floor until the way there is judged
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
 FELL = 0.7  # of the classifier's confidence; it learned from as many falls as look-alikes, and life has fewer
-BEYOND_DOUBT = (
-    3.0  # the mean log odds that something needs to ring, if it has only ever been a part of the room
-)
+# The mean log odds that something needs to ring, if it has only ever been a part of the room.
+BEYOND_DOUBT = 2.4
 
 
 class FallWatch:
@@ -101,6 +100,7 @@ class FallWatch:
                 self._t, reader.stature_m / USUAL_STATURE_M if reader.is_child else 1
             )
             confidence, self._judge_t = self._classifier(features[None])[0].item(), math.inf
+            confidence *= reader.posture == "lying" or not reader.is_child  # toddlers sit down with a bump
             if confidence >= FELL:
                 self._landed_t = min(self._landed_t, landed_t)
             self.confidence = max(self.confidence, confidence)

@@ -130,9 +130,7 @@ class DepthTrack(Track):
         assert found.voxels
         columns = np.flatnonzero(found.voxels.owners == index)
         self.particles.follow(self.motion.x, self.motion.y, dt, found.voxels, columns, body)
-        if body.area_m2 > min(GLIMPSE_M2, self._whole.area_m2 / 2) and (
-            body.is_sure or not body.at_edge or self.is_down
-        ):
+        if self._tells_how_they_are(body):
             before, self._whole = self.height, body
             self.particles.weigh_head(body.height_m, self._unseen_s)
             self.height = self.particles.head
@@ -142,6 +140,14 @@ class DepthTrack(Track):
         self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
         self._follow_the_way(dt)
         self._weigh(dt)
+
+    def _tells_how_they_are(self, body: Body) -> bool:
+        """A doubtful look at a part of someone, as they pass behind something, must not seem a fall."""
+        if body.is_sure:
+            return body.area_m2 > min(GLIMPSE_M2, self._whole.area_m2 / 2)
+        return body.area_m2 > GLIMPSE_M2 and (
+            body.centre_m < DOWN_M or not (body.at_edge or body.posture == "standing")
+        )
 
     def vouch(self) -> None:
         self._vouched = True
@@ -179,7 +185,7 @@ class DepthTrack(Track):
             return None
         if self.contact is Contact.SUNK or self.is_down:
             return absence.where_they_lie(here, False)
-        walking_out = self._whole.at_edge and self._whole.posture == "standing"
+        walking_out = (self._whole.at_edge or self._whole.top_cut) and self._whole.posture == "standing"
         toppled = (
             self.contact is Contact.SEEN
             and not walking_out
@@ -194,7 +200,9 @@ class DepthTrack(Track):
                 COUNTED + WALKED * (self.is_proven and self.motion.speed > WALKING_M_PER_S)
             ) * (1 - body.shape.stale)
         else:
-            log_odds = body.log_odds - self._unlikely(body) + WALKED * (self.mobile and body.posture == "standing")
+            log_odds = (
+                body.log_odds - self._unlikely(body) + WALKED * (self.mobile and body.posture == "standing")
+            )
         self._proof += max(body.log_odds - SURELY, 0) * dt * (not body.is_stale)
         log_odds += VOUCHED * self._vouched
         if log_odds < 0 and self.person and self.is_proven and (self.is_down or self._whole.is_seated):
@@ -214,7 +222,7 @@ class DepthTrack(Track):
     def _unlikely(self, body: Body) -> float:
         """That such a newcomer is there at all."""
         if self._expected and body.centre_m < FLOOR_M:
-            return 0.0
+            return 2 * NEWCOMER * body.is_stale
         pillows = body.is_stale and not body.upright
         arrived = body.posture == "standing" or body.at_edge or self._expected
         return NEWCOMER + FROM_NOWHERE * (pillows or not arrived)

@@ -19,11 +19,14 @@ from agent.sim.world import Film, World
 from tests.stories import events, film, room_of, someone, watch
 
 SMALL = (212, 120)
+WEAK = {}
 
 
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
 @pytest.mark.parametrize("episode", daily.DAILY + falls.FALLS, ids=lambda episode: episode.__name__)
-def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount):
+def test_home_life_keeps_the_count_and_raises_the_right_alarms(episode, mount, request):
+    if reason := WEAK.get((episode.__name__, mount)):
+        request.applymarker(pytest.mark.xfail(reason=reason))
     wait_s = 30 if episode is daily.chores else 12  # there someone lies down for 20 s
     life = Film(Home(len(episode.__name__), mount, 0.05, wait_s).play(episode), 4, SMALL, color=False)
     states = list(run(life, Config(falls=FallSettings(long_lie_after_s=wait_s))))
