@@ -46,12 +46,14 @@ class PostureReader:
             self.posture, self.on_floor, self.up = "standing", False, True
             return
         weight = min(body.area_m2 / ENOUGH_M2, 1) ** 2 / (1 + math.exp(-shape.log_odds - 1))
+        if body.is_lying and shape.on_floor > SUREST / 2:  # feet that stick out from behind a sofa say enough
+            weight = max(weight, body.likeness)
         rate = 1 - math.exp(-weight * dt / STEADY_S) if self._kind >= 0 else 1
         self._chances += rate * (np.array(shape.postures) - self._chances)
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
         if self._kind < 0 or self._chances.max() > self._chances[self._kind] + LEAD:
             self._kind = int(self._chances.argmax())
-        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else 0)
+        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else not body.is_lying)
         if kind == "low":
             share = target.height / max(self.stature_m, self._guess_m)
             self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"

@@ -18,7 +18,7 @@ MIN_FIT = 0.35  # the mean overlap, over the cameras that should see a person th
 OVERLAP = 0.4  # from which a box is on a column
 APART_M = 0.36
 MAX_PEOPLE = 40
-FIGURE_M2 = 0.5
+FIGURE_M2, LIKENESS = 0.5, 0.93  # a phantom may last a frame, so it takes two to count
 FIGURE = np.array(
     [
         (x / 25, y / 25, z / 10)
@@ -65,6 +65,7 @@ def figure_of(x: float, y: float, height: float) -> tuple[Body, np.ndarray, np.n
         head_x=x,
         head_y=y,
         area_m2=FIGURE_M2,
+        likeness=LIKENESS,
         camera=None,
     )
     xyz = (FIGURE * (1, 1, height) + (x, y, 0)).astype(np.float32)

@@ -66,8 +66,8 @@ class Mount:
                 "camera to see more floor, or set height_m and pitch_deg under [camera] in the room file"
             )
         elif by_heads:
-            self.disagreement_deg = self.pose.tilt_from_deg(by_heads)
-            if self.disagreement_deg > AGREEMENT_DEG:
+            before, self.disagreement_deg = self.disagreement_deg or 0.0, self.pose.tilt_from_deg(by_heads)
+            if min(before, self.disagreement_deg) > AGREEMENT_DEG:  # the first few strides can mislead
                 self._warn("people do not walk level with the floor as it is known: check the camera's tilt")
 
     def _look_for_the_floor(self, points: np.ndarray, planes: list[Plane], settled: bool) -> None:

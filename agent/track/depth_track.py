@@ -110,17 +110,11 @@ class DepthTrack(Track):
         return math.dist(self.place, (body.x, body.y)) < reach and self.may_take(body)
 
     def covers(self, body: Body) -> bool:
+        """Whatever lies beside someone on the floor is taken for a piece of them."""
         own = self.body
-        sprawled = (
-            self.contact is Contact.SEEN and own.is_lying and abs(body.centre_m - own.centre_m) < SEAT_M
-        )
-        along = complex(own.x - own.head_x, own.y - own.head_y)
-        way = complex(body.x - own.head_x, body.y - own.head_y)
-        share = min(
-            max((way * along.conjugate()).real / (abs(along) ** 2 + 1e-6), 0), 3
-        )  # their feet are at 3
-        scrap = body.area_m2 < ENOUGH_M2 and math.dist((own.x, own.y), (body.x, body.y)) < LIMB_M
-        return sprawled and (scrap or abs(way - share * along) < IN_PLACE_M / 2)
+        level = self.contact is Contact.SEEN and own.is_lying and abs(body.centre_m - own.centre_m) < SEAT_M
+        piece = own.centre_m < FLOOR_M or body.area_m2 < ENOUGH_M2
+        return level and math.dist((own.x, own.y), (body.x, body.y)) < (LIMB_M if piece else IN_PLACE_M)
 
     def begin(self, dt: float) -> None:
         self._weigh(dt)
@@ -144,7 +138,10 @@ class DepthTrack(Track):
     def _tells_how_they_are(self, body: Body) -> bool:
         """A doubtful look at a part of someone, as they pass behind something, must not seem a fall."""
         if body.is_sure:
-            return body.area_m2 > min(GLIMPSE_M2, self._whole.area_m2 / 2)
+            less = body.area_m2 < self._whole.area_m2 / 2
+            return not less or (
+                body.area_m2 > GLIMPSE_M2 and not (body.top_cut and body.posture == "standing")
+            )
         return body.area_m2 > GLIMPSE_M2 and (
             body.centre_m < DOWN_M or not (body.at_edge or body.posture == "standing")
         )

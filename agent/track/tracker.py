@@ -181,6 +181,14 @@ class Tracker:
                 )
                 for older in self.tracks[:at]
             )
+            twinned |= (
+                younger.contact is Contact.SEEN
+                and younger.body.is_lying
+                and any(
+                    older.person and older.key not in younger.seen_beside and older.covers(younger.body)
+                    for older in self.tracks[:at]
+                )
+            )
             younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
             if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
                 younger.belief.eliminate()
