@@ -13,7 +13,7 @@ PER_M = 20  # log odds of being on the floor, for each metre that the hips or th
 SUREST = 4.0
 MATTRESS_M = 0.12
 BENT, FLAT = 0.8, 0.38  # of their stature: someone who bends lower is published as sitting, and then as lying
-ALL_FOURS = 0.55  # of it: the top of someone who kneels up is higher
+ALL_FOURS = 0.5  # of it: the top of someone who kneels up is higher
 CHILD_M = 1.35
 GROWING_S, SHRINKING_S = 0.5, 10.0  # once someone has been seen tall, a stoop must not shrink them
 
