@@ -11,7 +11,7 @@ from agent.evaluate.score import Tally, boxes_of, run, score, score_boxes
 from agent.evaluate.truth import read_truth
 from agent.settings.config import ModelSettings
 from agent.settings.places import Line
-from agent.sim import scenarios
+from agent.sim import daily, falls, scenarios
 from agent.sim.life import life
 from agent.sim.world import Film, World
 from agent.sources.mot import WithBoxes, read_boxes
@@ -20,6 +20,7 @@ from tools.train import report
 from tools.train.labelled import read_examples
 from tools.train.person import is_person
 
+FRAIL = (daily.toddler_at_play, daily.two_in_a_bed, daily.wheelchair_left_behind, *falls.FALLS[6:])
 LABELLED_SETS = ("faces/fairface.zip", "faces/pointing04.zip", "people/crops.zip")
 
 
@@ -56,14 +57,14 @@ def simulated(
     return score(run(film), film.truth())
 
 
-def home_life(seed: int, meshes: bool) -> Tally:
-    """Every episode once, with the quiet spells cut to 30%."""
-    world = life(seed, None, 0.3)
+def home_life(seed: int, meshes: bool, frail: bool) -> Tally:
+    """The plain episodes or the frail ones, once each, with the quiet spells cut to 30%."""
+    world = life(seed, None, 0.3, [play for play in daily.DAILY + falls.FALLS if (play in FRAIL) == frail])
     if meshes:
         from tools.stage.homes import dressed
 
         world = dressed(world)
-    film = Film(world, 4 if meshes else 3, (212, 120), color=False)
+    film = Film(world, 4, (212, 120), color=False)
     return score(run(film), film.truth()) + plain(minutes=world.seconds / 60)
 
 

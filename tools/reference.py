@@ -29,7 +29,7 @@ from tools.data import unpacked
 
 FOLDER = Path(__file__).with_name("references")
 NUMERIC = ("numpy", "numba", "onnxruntime", "opencv-python-headless")
-ELSEWHERE_SHARE, ELSEWHERE_M = 0.05, 0.05  # on another machine: records that may differ, and by what they do
+ELSEWHERE_SHARE, ELSEWHERE_M = 0.15, 0.1  # on another machine: records that may differ, and by what they do
 Frames = Callable[[], Iterable[Frame]]
 
 

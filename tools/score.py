@@ -78,10 +78,11 @@ def simulated_rows(full: bool) -> Rows:
         "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(2, 5)],
         "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(2, 25)],
         "simulated returns, dark": [
-            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(1, 20)
+            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(3, 20)
         ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
-        "simulated home life": [partial(jobs.home_life, seed, meshes=full) for seed in seeds(2, 8)],
+        "simulated home life": [partial(jobs.home_life, seed, full, False) for seed in seeds(2, 8)],
+        "simulated frail life": [partial(jobs.home_life, seed, full, True) for seed in seeds(2, 8)],
         **{
             f"simulated {play.__name__}": [
                 partial(fall_jobs.episode, play, seed, True) for seed in seeds(0, 12)

@@ -21,14 +21,10 @@ class DepthGrid:
             step += 1
         self._step = step
         centre = step // 4 + (step // 2) / 2  # of the four samples in a block
-        self.lens = Intrinsics(
-            lens.width // step,
-            lens.height // step,
-            lens.fx / step,
-            lens.fy / step,
-            (lens.cx - centre) / step,
-            (lens.cy - centre) / step,
-        )
+        # The SDK keeps single precision. Rounding alike makes a recording's records the same in either form.
+        fx, fy, cx, cy = np.array(lens.pinhole, np.float32).tolist()
+        size = lens.width // step, lens.height // step
+        self.lens = Intrinsics(*size, fx / step, fy / step, (cx - centre) / step, (cy - centre) / step)
         self._depth = np.zeros((self.lens.height, self.lens.width), np.float32)
 
     def reduce(self, frame: Frame) -> np.ndarray:

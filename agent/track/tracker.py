@@ -57,9 +57,9 @@ class Tracker:
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
         seen = [self.tracks[row] for row in links]
-        proven = {track.key for track in seen if track.is_proven and track.body.upright}
+        proven = {track.key for track in seen if track.is_proven}
         for row, track in enumerate(self.tracks):
-            if track.key in proven:
+            if track.key in proven and track.body.upright:
                 track.seen_beside = (track.seen_beside | proven) & {other.key for other in self.tracks}
             if row not in links:
                 track.miss(found, seen, t, dt)
