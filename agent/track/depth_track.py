@@ -85,8 +85,6 @@ class DepthTrack(Track):
     def may_take(self, body: Body) -> bool:
         place, rise = (body.x, body.y), body.centre_m - self._whole.centre_m
         distance = math.dist(self.place, place)
-        if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2 / 2) and body.upright and not body.at_edge:
-            return False  # in a crowd, such a scrap is as likely someone else's
         if body.is_sure:  # a visitor who took the track of someone who is down would clear their alarm
             unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (
                 body.at_edge and self.contact is Contact.SUNK
