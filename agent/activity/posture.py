@@ -53,7 +53,7 @@ class PostureReader:
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
         if self._kind < 0 or self._chances.max() > self._chances[self._kind] + LEAD:
             self._kind = int(self._chances.argmax())
-        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else 0)
+        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else body.is_low)
         if kind == "low":
             share = target.height / max(self.stature_m, self._guess_m)
             self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"
