@@ -14,8 +14,7 @@ from agent.core.pose import Pose
 AT_PERSON, CLEAR, AT_THING, BEHIND_PERSON, BEHIND_THING, NO_READING, OUTSIDE = range(7)
 SIGHTS = 7
 SURFACE_M = 0.2  # a reading this close to a point is the point's own surface: half a body's thickness
-# On the furniture plan: under the one is floor, and over the other a seat or a bed.
-BARE_M, SEAT_M = 0.12, 0.25
+SEAT_M = 0.25  # a higher surface on the furniture plan is a seat or a bed
 NEAREST_M = 0.2  # that any camera sees
 PLAN_CELL_M = 0.1
 PLAN_CELLS = 200
