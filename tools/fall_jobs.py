@@ -1,8 +1,8 @@
-"""The measurements of falls: real clips made harder, restarts, and simulated episodes."""
+"""The measurements of falls: real clips made harder, and restarts."""
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,18 +10,14 @@ import numpy as np
 
 from agent import Config, Pipeline, open_recording
 from agent.core.frame import Frame
-from agent.core.state import ALARMS
 from agent.evaluate.score import Tally, run, score
 from agent.evaluate.truth import read_truth
 from agent.settings.config import FallSettings
-from agent.sim.falls import SLOW
-from agent.sim.home import Home
 from agent.sim.sensor import Sensor
-from agent.sim.world import Film
 
 LONG_LIE_S = 12.0  # in place of a minute, so that less time is spent on people who lie still
 HASTY = Config(falls=FallSettings(long_lie_after_s=LONG_LIE_S))
-FPS, SIZE = 4, (212, 120)
+FPS = 4
 
 
 def altered(path: Path, how: str) -> Tally:
@@ -52,29 +48,3 @@ def restarted(path: Path) -> Tally:
         pipeline = Pipeline(HASTY, copy.deepcopy(scenes))
         tally[f"=alarms_{name}"] = int([pipeline.step(frame) for frame in held][-1].fall)
     return tally
-
-
-def episode(play: Callable[[Home], None], seed: int, meshes: bool) -> Tally:
-    """A fall counts only if a fifth of the body shows once it has landed."""
-    world = Home(seed, pace=0.05, long_lie_s=LONG_LIE_S).play(play)
-    if meshes:
-        from tools.stage.homes import dressed
-
-        world = dressed(world)
-    film, tally = Film(world, FPS, SIZE, color=False), Counter[str]()
-    states = list(run(film, HASTY))
-    rang = [(e.event_type, t) for _, t, state in states for e in state.events if e.event_type in ALARMS]
-    for actor in world.actors:
-        for landing_t in (t for t in actor.landings if film.share_shown(actor, t + 1) >= 0.2):
-            tally.update({"=falls": 1, "=noticed": int(any(t >= landing_t for _, t in rang))})
-            if play not in SLOW:
-                tally.update(
-                    {
-                        "=fast": 1,
-                        "=within_5_s": int(
-                            any(kind == "fall" and 0 <= t - landing_t <= 5 for kind, t in rang)
-                        ),
-                    }
-                )
-    scored = score(states, film.truth())
-    return tally + Counter({name: scored[name] for name in ("count_frames", "count_right")})

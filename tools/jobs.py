@@ -57,13 +57,13 @@ def simulated(
     return score(run(film), film.truth())
 
 
-def home_life(seed: int, meshes: bool, frail: bool) -> Tally:
+def home_life(seed: int, meshes_from: Path | None, frail: bool) -> Tally:
     """The plain episodes or the frail ones, once each, with the quiet spells cut to 30%."""
     world = life(seed, None, 0.3, [play for play in daily.DAILY + falls.FALLS if (play in FRAIL) == frail])
-    if meshes:
+    if meshes_from:
         from tools.stage.homes import dressed
 
-        world = dressed(world)
+        world = dressed(world, meshes_from)
     film = Film(world, 4, (212, 120), color=False)
     return score(run(film), film.truth()) + plain(minutes=world.seconds / 60)
 

@@ -14,7 +14,6 @@ import cv2
 
 from agent.evaluate.score import Tally, figures
 from agent.sim import scenarios
-from agent.sim.falls import FALLS
 from tools import depth_jobs, fall_jobs, jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
@@ -70,7 +69,7 @@ def real_rows(data: Path, full: bool) -> Rows:
     }
 
 
-def simulated_rows(full: bool) -> Rows:
+def simulated_rows(meshes_from: Path | None, full: bool) -> Rows:
     def seeds(short: int, long: int) -> range:
         return range(LONG_SEED, LONG_SEED + long) if full else range(SHORT_SEED, SHORT_SEED + short)
 
@@ -81,14 +80,8 @@ def simulated_rows(full: bool) -> Rows:
             partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(3, 20)
         ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
-        "simulated home life": [partial(jobs.home_life, seed, full, False) for seed in seeds(2, 8)],
-        "simulated frail life": [partial(jobs.home_life, seed, full, True) for seed in seeds(2, 8)],
-        **{
-            f"simulated {play.__name__}": [
-                partial(fall_jobs.episode, play, seed, True) for seed in seeds(0, 12)
-            ]
-            for play in FALLS
-        },
+        "simulated home life": [partial(jobs.home_life, seed, meshes_from, False) for seed in seeds(2, 8)],
+        "simulated frail life": [partial(jobs.home_life, seed, meshes_from, True) for seed in seeds(2, 8)],
     }
 
 
@@ -112,7 +105,8 @@ def main() -> int:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     floors = json.loads(Path(__file__).with_name("floors.json").read_text())
-    rows = (real_rows(options.data, options.full) if options.data else {}) | simulated_rows(options.full)
+    rows = real_rows(options.data, options.full) if options.data else {}
+    rows |= simulated_rows(options.data if options.full else None, options.full)
     rows = {
         name: row
         for name, row in rows.items()

@@ -1,6 +1,5 @@
 """Episodes of home life in which nobody falls."""
 
-from agent.core.pose import Pose
 from agent.sim import figure, props
 from agent.sim.home import Home
 
@@ -100,16 +99,7 @@ def covered_camera(home: Home) -> None:
 
 
 def knocked_camera(home: Home) -> None:
-    pose, (tilt, roll, yaw) = (
-        home.room.pose,
-        home.rng.choice([-1, 1], 3) * home.rng.uniform((3, 0, 0), (7, 3, 6)),
-    )
-    home.world.knocks.append(
-        (
-            home.t + 3,
-            Pose.from_angles(pose.height_m, min(pose.pitch_deg + tilt, 90), roll).placed(0, 0, yaw),
-        )
-    )
+    home.knock(home.t + 3)
     home.leave(home.enter(10).walk(*home.spots(2)))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from agent.core.pose import Pose
 from agent.sim import figure, props
 from agent.sim.actor import FALL_KINDS, Actor, Point
 from agent.sim.figure import random_build
@@ -28,7 +29,12 @@ class Home:
         self.long_lie_s = long_lie_s  # which everyone who falls outstays
         room = with_mirror(random_room(rng, self.mount))
         furniture = [box for box in room.furniture if box not in chair_parts(room.chair)]
-        if self.mount != "ceiling":  # a sofa's back, for people to fall behind
+        in_the_open = self.mount != "ceiling" and seed // len(MOUNTS) % 2 == 1
+        if in_the_open:  # the bed stands out in the room, where the table was
+            furniture = [box for box in furniture if box is room.bed or box.x > 0]
+            bed = replace(room.bed, x=rng.uniform(-1.9, -1.5), y=rng.uniform(2.7, 3.3))
+            room = replace(room, bed=bed, open_floor=(bed.x + 1.1, *room.open_floor[1:]))
+        elif self.mount != "ceiling":  # a sofa's back, for people to fall behind
             furniture.append(Box(-0.75, 1.85, 1.3, 0.25, 0.8))
             room = replace(room, open_floor=(room.open_floor[0], 2.5, *room.open_floor[2:]))
         bed = replace(room.bed, x=room.bed.x + 0.2, depth=1.4)  # for two
@@ -102,6 +108,12 @@ class Home:
 
     def recover(self, actor: Actor) -> None:
         self.leave(actor.wait(self.long_lie_s * self.rng.uniform(1.13, 1.4) + 2).stand_up().wait(3))
+
+    def knock(self, t: float) -> None:
+        pose = self.room.pose
+        tilt, roll, yaw = self.rng.choice([-1, 1], 3) * self.rng.uniform((3, 0, 0), (7, 3, 6))
+        knocked = Pose.from_angles(pose.height_m, min(pose.pitch_deg + tilt, 90), roll).placed(0, 0, yaw)
+        self.world.knocks.append((t, knocked))
 
     def _light(self, t: float) -> float:
         return 0.02 if any(start <= t < end for start, end in self.dark) else 1.0

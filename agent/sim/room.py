@@ -8,6 +8,7 @@ import numpy as np
 
 from agent.core.pose import Pose
 from agent.sim.actor import Point
+from agent.sim.mesh import Mesh
 from agent.sim.shapes import Box, Color
 
 Mount = Literal["shelf", "wall", "ceiling"]
@@ -29,6 +30,7 @@ class Room:
     door: Point  # in the far wall
     open_floor: tuple[float, float, float, float]  # in view, and free of furniture
     mirror: bool = False  # on the right wall
+    scenery: tuple[Mesh, ...] = ()  # furniture that is no box
 
     @property
     def way_in(self) -> list[Point]:

@@ -13,7 +13,7 @@ from agent.sim.actor import Actor
 from agent.sim.mesh import Mesh
 from agent.sim.props import Prop
 from agent.sim.render import draw_boxes, draw_capsules
-from agent.sim.room import Room
+from agent.sim.room import WOOD, Room
 from agent.sim.sensor import Sensor
 from agent.sim.shapes import box_rows
 
@@ -31,9 +31,8 @@ class World:
     props: list[Prop] = field(default_factory=list)
     knocks: list[tuple[float, Pose]] = field(default_factory=list)  # from when the camera hangs differently
     covers: list[tuple[float, float]] = field(default_factory=list)  # from when to when it is covered
-    skins: dict[int, Callable[[np.ndarray], Mesh]] = field(
-        default_factory=dict
-    )  # by actor: a mesh for their capsules
+    # By actor: a mesh for their capsules at a time.
+    skins: dict[int, Callable[[np.ndarray, float], Mesh]] = field(default_factory=dict)
 
 
 class Film:
@@ -57,14 +56,11 @@ class Film:
         sensor = Sensor(self.lens, np.random.default_rng(world.seed))
         for t in (number / self.fps for number in range(self._frames)):
             shot = self._shot(t)
-            depth, color = shot.depth.copy(), shot.color.copy()
-            things = [prop(t) for prop in world.props]
-            draw_boxes(box_rows([box for boxes, _ in things for box in boxes]), *shot.camera, depth, color)
-            bodies = [(actor.number, posed[0]) for actor in world.actors if (posed := actor.at(t))]
-            for number, capsules in bodies + [
-                (-1, capsules) for _, capsules in things if capsules is not None
-            ]:
-                self._draw(capsules, world.skins.get(number), shot, depth, color)
+            depth, color = self._without_people(shot, t)
+            for actor in world.actors:
+                if posed := actor.at(t):
+                    skin = world.skins.get(actor.number)
+                    self._draw(posed[0], skin(posed[0], t) if skin else None, shot, depth, color)
             covered = any(start <= t < end for start, end in world.covers)
             picture = sensor.color(color, world.light(t) * (not covered)) if self._color else None
             yield Frame(
@@ -74,15 +70,17 @@ class Film:
                 calibration,
             )
 
+    def _without_people(self, shot: "Shot", t: float) -> tuple[np.ndarray, np.ndarray]:
+        depth, color, things = shot.depth.copy(), shot.color.copy(), [prop(t) for prop in self.world.props]
+        draw_boxes(box_rows([box for boxes, _ in things for box in boxes]), *shot.camera, depth, color)
+        for capsules in (capsules for _, capsules in things if capsules is not None):
+            self._draw(capsules, None, shot, depth, color)
+        return depth, color
+
     def _draw(
-        self,
-        capsules: np.ndarray,
-        skin: Callable[[np.ndarray], Mesh] | None,
-        shot: "Shot",
-        depth: np.ndarray,
-        color: np.ndarray,
+        self, capsules: np.ndarray, mesh: Mesh | None, shot: "Shot", depth: np.ndarray, color: np.ndarray
     ) -> None:
-        room, mesh = self.world.room, skin(capsules) if skin else None
+        room = self.world.room
         for mirrored in range(1 + (room.mirror and bool(capsules[0, 1] < room.bounds[3]))):
             way, shift = np.array([1 - 2 * mirrored, 1, 1]), np.array([2 * room.bounds[2] * mirrored, 0, 0])
             if mesh:
@@ -118,18 +116,19 @@ class Film:
         }
 
     def share_shown(self, actor: Actor, t: float) -> float:
-        """Of their body, past the furniture."""
-        return (
-            float(self._seen(posed[0], self._shot(t))[1].sum() / (2 * len(posed[0])))
-            if (posed := actor.at(t))
-            else 0.0
+        """Of their body, past the furniture and the props."""
+        if not (posed := actor.at(t)):
+            return 0.0
+        shot = self._shot(t)
+        return float(
+            self._seen(posed[0], shot, self._without_people(shot, t)[0])[1].sum() / (2 * len(posed[0]))
         )
 
-    def _seen(self, capsules: np.ndarray, shot: "Shot") -> tuple[np.ndarray, np.ndarray]:
+    def _seen(self, capsules: np.ndarray, shot: "Shot", room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Which ends of the capsules are in the picture, and which of those are not hidden."""
         column, row, depth = shot.pose.project(capsules[:, :6].reshape(-1, 3), self.lens).T
         framed = (column >= 0) & (column < self.lens.width) & (row >= 0) & (row < self.lens.height)
-        return framed, depth[framed] < shot.depth[row[framed].astype(int), column[framed].astype(int)] + 0.1
+        return framed, depth[framed] < room[row[framed].astype(int), column[framed].astype(int)] + 0.1
 
     def people_at(self, t: float) -> list[dict[str, Any]]:
         """Whoever is in the room with half the body in the picture must be found, hidden or not.
@@ -142,7 +141,7 @@ class Film:
                 continue
             capsules, posture = posed
             x, y, _ = (capsules[1, :3] + capsules[1, 3:6]) / 2
-            framed, showing = self._seen(capsules, shot)
+            framed, showing = self._seen(capsules, shot, shot.depth)
             inside = self.world.room.holds(x, y)
             if showing.any() or (inside and framed.any()):
                 top = (capsules[:, [2, 5]].max(axis=1) + capsules[:, 6]).max()
@@ -161,6 +160,10 @@ class Shot:
         self.depth = np.full((lens.height, lens.width), 99.0, np.float32)
         self.color = np.zeros((lens.height, lens.width, 3), np.float32)
         draw_boxes(box_rows(room.walls + room.furniture), *self.camera, self.depth, self.color)
+        marks = np.zeros(self.depth.shape, np.uint8)
+        for mesh in room.scenery:
+            mesh.draw(pose, lens, self.depth, marks, 1)
+        self.color[marks > 0] = WOOD
 
 
 def _lying_label(people: list[dict[str, Any]]) -> int:

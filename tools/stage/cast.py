@@ -12,7 +12,7 @@ from tools.stage.furniture import Piece
 from tools.stage.skeleton import CROWN, NECK, PELVIS, WRISTS, tilt_deg, turned
 from tools.stage.solids import tubes
 
-ON_FOOT, ON_FOOT_SHARES = ("standing", "lying", "low", "grounded"), (0.42, 0.29, 0.15, 0.14)
+ON_FOOT, ON_FOOT_SHARES = ("standing", "lying", "low", "grounded"), (0.36, 0.32, 0.13, 0.19)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,8 @@ def labelled(mesh: Mesh, joints: np.ndarray, kind: str, stature_m: float, raised
 
 def posed(assets: Assets, kind: str, rng: np.random.Generator, raised: bool = False) -> Extra:
     """With the hips over the origin, resting on z = 0."""
-    body = assets.wardrobe.anyone(rng)
+    at_play = kind == "grounded" and rng.random() < 0.3
+    body = assets.wardrobe.body(rng, rng.uniform(0.8, 1.3)) if at_play else assets.wardrobe.anyone(rng)
     mesh, joints = body.posed(assets.poses.draw(kind, rng))
     lowest = (
         np.partition(mesh.vertices[:, 2], 150)[150] - 0.03 if kind == "lying" else mesh.vertices[:, 2].min()
@@ -80,6 +81,12 @@ def on_the_floor(assets: Assets, rng: np.random.Generator) -> Extra:
 def seated(assets: Assets, seat_m: float, rng: np.random.Generator) -> Extra:
     extra = posed(assets, "seated", rng)
     return extra.placed(0, 0, seat_m + 0.05 * extra.stature_m - extra.points[2, 2])
+
+
+def on_a_chair(assets: Assets, rng: np.random.Generator) -> Extra:
+    chair = aids.office_chair(rng) if rng.random() < 0.5 else assets.piece("chair", rng)
+    extra = seated(assets, chair.seat_m or 0.45, rng)
+    return replace(extra, things=(*extra.things, chair.mesh.placed(0, 0.18 - chair.back_y, 0)))
 
 
 def on_furniture(assets: Assets, piece: Piece, rng: np.random.Generator) -> list[Extra]:

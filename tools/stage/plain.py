@@ -8,7 +8,7 @@ import numpy as np
 from agent.core.pose import Pose
 from agent.sim import props, scenarios
 from agent.sim.actor import Actor
-from agent.sim.figure import Stance, random_build
+from agent.sim.figure import SIT_ON_FLOOR, Stance, random_build
 from agent.sim.life import life
 from agent.sim.mesh import Mesh
 from agent.sim.room import Room, chair_parts
@@ -45,6 +45,8 @@ def _guest(room: Room, rng: np.random.Generator) -> Actor:
         else (rng.uniform(left + 1.2, right - 1.2), rng.uniform(near, far - 0.2))
     )
     actor = Actor(0, build, place, -99, rng.uniform(0, 6.3))
+    if build.stature_m < 1.3 and rng.random() < 0.4:
+        return actor.take(Stance(*np.add(SIT_ON_FLOOR, rng.normal(0, 3, 9))), 1)
     kind = rng.choice(["standing", "lying", "low", "grounded", "bed"], p=[0.3, 0.25, 0.12, 0.23, 0.1])
     if kind == "bed":
         return actor.go_to_bed(room.bed)
@@ -87,7 +89,7 @@ def _take(world: World, t: float, assets: Assets, rng: np.random.Generator) -> T
             kind = kind_of((joints - (0, 0, support_m)) * 1.7 / stature_m, posed[1] == "sitting")
             if any(np.linalg.norm(extra.points[2, :2] - joints[0, :2]) < 0.55 for extra in people):
                 continue
-            if rng.random() < 0.35:
+            if rng.random() < 0.5:
                 mesh, joints = assets.wardrobe.body(rng, stature_m).posed(joints)
             people.append(labelled(mesh, joints, kind, stature_m, support_m > 0.2))
     for solids, capsules in [prop(t) for prop in world.props] + [

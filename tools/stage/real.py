@@ -94,8 +94,21 @@ def facing_the_camera(extra: Extra, at: np.ndarray, pose: Pose, rng: np.random.G
     )
 
 
+def weather(depth: np.ndarray, room: np.ndarray, drawn: np.ndarray, rng: np.random.Generator) -> None:
+    """Gives what was drawn into a real room its grain and torn rims, or the model would tell people by their polish."""
+    grain = room - cv2.GaussianBlur(room, (0, 0), 1.5)
+    grain = np.roll(grain / room * (np.abs(grain) < 0.04), rng.integers(-30, 30, 2), (0, 1))
+    grain += cv2.GaussianBlur(rng.standard_normal(depth.shape), (0, 0), 0.8) * 0.007 * (grain == 0)
+    depth[drawn] = (cv2.bilateralFilter(depth, 5, 0.08, 2) + rng.uniform(0.7, 1.5) * grain * depth)[drawn]
+    if rng.random() < 0.7:
+        rim = np.ones((rng.integers(2, 4), rng.integers(2, 5)), np.uint8)
+        nearest = cv2.erode(np.where(drawn, depth, np.inf), rim)
+        depth[0.92 * depth > nearest] = np.inf
+
+
 class RealSet:
-    def __init__(self, shot: Shot, assets: Assets) -> None:
+    def __init__(self, shot: Shot, assets: Assets, scale: float) -> None:
+        shot = shot[0] * scale, shot[1], Pose.from_floor(shot[2].up, shot[2].height_m * scale)
         self._assets, (depth, self._lens, self._pose), self._mesh = assets, shot, surface(shot, 2)
         xyz = self._pose.back_project(depth.astype(np.float32) / 1000, self._lens)
         self._points = xyz[::6, ::6][depth[::6, ::6] > 0]
@@ -108,7 +121,7 @@ class RealSet:
         x, y, z = rng.normal(0, (0.1, 0.15, 0.15))
         angles = rng.normal((pose.pitch_deg + 15 * z, pose.roll_deg), 3)
         pose = Pose.from_angles(pose.height_m + z, *angles).placed(x, y, rng.normal(0, 4))
-        for _ in range(rng.integers(5)):
+        for _ in range(rng.integers(1, 6)):
             people += self._someone(people, rng)
         for _ in range(rng.poisson(0.5)):
             x, y, z = self._spot(rng)
@@ -120,6 +133,7 @@ class RealSet:
             [boxes([]), self._mesh],
             moved,
             people,
+            recorded=True,
         )
 
     def _spot(self, rng: np.random.Generator) -> np.ndarray:
@@ -131,7 +145,7 @@ class RealSet:
     def _someone(self, others: list[Extra], rng: np.random.Generator) -> list[Extra]:
         spot = self._spot(rng)
         if not spot[2]:
-            extra = cast.on_the_floor(self._assets, rng)
+            extra = (cast.on_a_chair if rng.random() < 0.25 else cast.on_the_floor)(self._assets, rng)
         elif rng.random() < 0.6:
             extra = cast.posed(self._assets, "lying", rng, raised=True)
         else:

@@ -62,6 +62,8 @@ def random_flaws(rng: np.random.Generator) -> Flaws:
         return kinect._replace(**stereo, step=0.0, step_m=0.0, near_m=0.25, grazing_risk=u(0, 0.2))
     if kind < 0.32:  # time of flight, or holes that were filled in
         return kinect._replace(baseline_m=0.0, smear=u(0.3, 1), step=0.0, luck=u(4, 9))
+    if kind < 0.47:  # a weak projector: outlines, hair and dark clothes give nothing
+        return kinect._replace(luck=u(2.8, 3.8), edge_risk=u(2, 5), flat_m=u(0.004, 0.014), range_risk=0.0)
     return kinect
 
 
@@ -81,7 +83,7 @@ class Sensors:
         ]
 
     def spoil(
-        self, depth: np.ndarray, marks: np.ndarray, risks: np.ndarray, focal: float
+        self, depth: np.ndarray, marks: np.ndarray, risks: np.ndarray, lumpy: np.ndarray, focal: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """`risks` is how dull each mark is. Returns the depth, and the flat index that each pixel came from."""
         flaws = random_flaws(self._rng)
@@ -93,6 +95,9 @@ class Sensors:
                 for sizes in ((1, 2), (1, 2), (2, 3), (0, 1), (1, 3), (1, 2), (3, 4))
             ]
         )
+        if self._rng.random() < 0.4:  # real people and things are lumpier than meshes
+            depth = depth + self._rng.uniform(0, 0.02) * self.noise(depth.shape, 3, 3) * (depth > 0) * lumpy
+            fields[:2] += self._rng.uniform(0, 2) * np.array([self.noise(depth.shape, 3, 4) for _ in "xy"])
         spoiled, sources = _spoil(depth, marks, risks, focal, tuple(map(float, flaws)), fields)
         if self._rng.random() < 0.3:
             spoiled *= cv2.erode((spoiled > 0).view(np.uint8), np.ones((2, 2), np.uint8))

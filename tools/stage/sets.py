@@ -27,6 +27,7 @@ class Take:
     fixed: list[Mesh]
     moved: list[Mesh]  # since the background was learned
     people: list[Extra]
+    recorded: bool = False  # the room is a real one
 
 
 def random_lens(rng: np.random.Generator) -> Intrinsics:
@@ -66,7 +67,7 @@ class Set:
             aims.append((x, y, 1.1))
         count = rng.choice([0, 1, 2, 3, 4, 7], p=[0.06, 0.15, 0.25, 0.25, 0.17, 0.12])
         for piece, place in (self._room.seats[at] for at in rng.permutation(len(self._room.seats))):
-            used = len(people) < min(count, 2) and rng.random() < (0.4 if piece.kind != "chair" else 0.12)
+            used = len(people) < min(count, 2) and rng.random() < (0.4 if piece.kind != "chair" else 0.2)
             own = cast.on_furniture(self._assets, piece, rng) if used else []
             if piece.kind == "bed":
                 own, duvet = cast.tucked_in(piece, own, rng)

@@ -33,9 +33,7 @@ class Studio:
     def __init__(self, data: Path, training: bool) -> None:
         self._assets = Assets(data, training)
         # The real rooms and people that training does not get are for scoring, so not even the judge sees them.
-        self._rooms = [
-            real.RealSet(shot, self._assets) for shot in real.empty_rooms(data, True).values() if training
-        ]
+        self._rooms = list(real.empty_rooms(data, True).values()) if training else []
         self._subjects = real.subjects(data, True) if training else []
 
     def write(self, path: Path, seed: int) -> None:
@@ -53,22 +51,23 @@ class Studio:
         while True:
             for room in [Set(self._assets, rng) for _ in range(10)] * 4:
                 yield from room.takes(3)
-            yield from (
-                self._rooms[rng.integers(len(self._rooms))].take(rng) for _ in range(36) if self._rooms
-            )
+            for at in rng.permutation(len(self._rooms))[:10]:
+                recorded = real.RealSet(self._rooms[at], self._assets, rng.uniform(0.85, 1.2))
+                yield from (recorded.take(rng) for _ in range(6))
             yield from plain.takes(self._assets, 50, rng)
 
     def _with_real_people(self, take: Take, rng: np.random.Generator) -> Take:
-        """In place of some who are on their feet, where the camera is low enough to see only their front."""
+        """In place of some who stand or sit, where the camera is low enough to see only their front."""
         people = list(take.people)
         for at, extra in enumerate(people if self._subjects else ()):
-            sight = extra.points[0] - take.pose.origin
+            sight, sits = extra.points[0] - take.pose.origin, POSTURES[extra.posture] == "sitting"
             if (
-                POSTURES[extra.posture] == "standing"
-                and abs(sight[2]) < 0.35 * np.hypot(*sight[:2])
+                (POSTURES[extra.posture] == "standing" or (sits and 0.45 < extra.points[2, 2] < 0.65))
+                and abs(sight[2]) < 0.45 * np.hypot(*sight[:2])
                 and rng.random() < 0.15
             ):
-                shot, labels = self._subjects[rng.integers(len(self._subjects))]
+                alike = [one for one in self._subjects if (one[1]["posture"] == "sitting") == sits]
+                shot, labels = alike[rng.integers(len(alike))]
                 people[at] = real.facing_the_camera(
                     real.real_person(shot, labels["posture"]), extra.points[0], take.pose, rng
                 )
@@ -89,6 +88,7 @@ def render(take: Take, picture: np.void, rng: np.random.Generator) -> None:
     for at, mesh in enumerate(take.fixed):
         mesh.draw(pose, lens, depth, marks, FLOOR + at % 200)
     room = depth.copy()
+    bare = depth.copy()
     for at, mesh in enumerate([*take.moved, *(thing for extra in take.people for thing in extra.things)]):
         mesh.draw(pose, lens, depth, marks, 255 - at % 20)
     for at, extra in enumerate(take.people):
@@ -99,5 +99,8 @@ def render(take: Take, picture: np.void, rng: np.random.Generator) -> None:
                 mesh.draw(pose, lens, room, marks.copy(), 0)
         picture["points"][at] = (extra.points - pose.origin) @ pose.rotation
         picture["facts"][at] = extra.posture, extra.on_floor, extra.stature_m
-    picture["depth"], picture["gap"] = 1000 * depth * (depth < FAR_M), np.clip(100 * (room - depth), 0, 255)
+    picture["gap"] = np.clip(100 * (room - depth), 0, 255)
+    if take.recorded:
+        real.weather(depth, bare, depth < bare, rng)
+    picture["depth"] = np.where(depth < FAR_M / 2, 1000 * depth, 0)
     picture["lens"], picture["floor"] = lens.pinhole, (*pose.up, pose.height_m)

@@ -18,7 +18,7 @@ from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH
 from tools.train.shape.pictures import FLOOR, PARTS
 
 WINDOW = 96, 128
-NO_FLOOR, NO_BACKGROUND = 0.15, 0.25
+NO_FLOOR, NO_BACKGROUND = 0.15, 0.35
 LEAST_M2, LEAST_PIXELS = 0.035, 14  # less of someone is neither asked for nor held against the model
 USUAL_PIXELS = 600  # a smaller person's pixels each count for more
 # Beside the outputs' own places, the answers hold a weight for each pixel and one for the cell.
@@ -100,7 +100,7 @@ class Samples:
         chances[1:FLOOR], chances[FLOOR] = np.tile((0.35, 0.12, 0.18, 0), MAX_PEOPLE), 0.3
         risks = (rng.random(256) < chances) * rng.uniform(1, 5, 256)
         risks[1:FLOOR] *= np.tile((1.2, 0.65, 0.8, 1), MAX_PEOPLE)
-        depth, sources = self._sensors.spoil(clean, marks, risks, focal)
+        depth, sources = self._sensors.spoil(clean, marks, risks, marks != FLOOR, focal)
         for side in range(4):  # dead strips, and the padding that the product adds
             if rng.random() < 0.3:
                 np.rot90(depth, side)[: rng.integers(1, 12)] = 0
