@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo quick test lint score replays references bench ablation models blueprints
+.PHONY: demo quick test lint score care replays references bench ablation models blueprints
 
 demo: .venv/installed
 	$(BIN)/roomsight demo
@@ -27,6 +27,10 @@ lint: .venv/dev-installed
 score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
+# Over 500 simulated falls and 100 hours of waking life, in homes that no model has seen.
+care: .venv/train-installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m tools.care --data "$(DATA)"
+
 # Compares a few replays with their recorded output; `references` records it anew.
 replays: .venv/installed
 	$(BIN)/python -m tools.reference $(if $(DATA),--data "$(DATA)")
@@ -49,9 +53,11 @@ models: .venv/train-installed
 
 # Home Assistant needs Python 3.13 or newer: name one with HUB_PYTHON.
 HUB_PYTHON ?= python3.13
-blueprints:
-	test -e .venv/hub/bin/hass || { $(HUB_PYTHON) -m venv .venv/hub && .venv/hub/bin/pip install -q homeassistant; }
-	.venv/hub/bin/python tools/check_blueprints.py
+blueprints: .venv/dev-installed
+	sh tools/system_packages.sh mosquitto
+	test -e .venv/hub/installed || { $(HUB_PYTHON) -m venv .venv/hub && .venv/hub/bin/pip install -q homeassistant paho-mqtt; }
+	touch .venv/hub/installed
+	.venv/hub/bin/python -m tools.hub $(BIN)/python
 
 $(BIN)/pip:
 	$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/system_packages.sh python3-venv

@@ -6,10 +6,12 @@ from agent.activity import Activity
 from agent.cameras import Cameras
 from agent.core.body import Contact, Detections, Target
 from agent.core.clock import Clock
+from agent.core.day import Day
 from agent.core.frame import Frame
 from agent.core.insight import Curve, Insight
 from agent.core.memory import Ledger, SceneMemory
 from agent.core.state import Event, RoomState
+from agent.core.view import View
 from agent.face import Faces
 from agent.settings.config import Config
 from agent.track import Tracker
@@ -64,6 +66,8 @@ class Pipeline:
         people, events = self._activity.update(
             self._targets, faces, self._found or Detections(frame, []), t, dt
         )
+        if found:
+            self._activity.add_to_the_day(self._targets, events, t, dt)
         state = RoomState(self.clock.frame, t, tuple(people), tuple(events), False, None, blind=found is None)
         self._state = self.brought_up_to_date(self._tracker.report(self._cameras.report(state)))
         return self._state
@@ -94,6 +98,16 @@ class Pipeline:
         self._state = None
         return self._activity.clear_fall()
 
+    def acknowledge(self) -> None:
+        self._state = None
+        self._activity.alarms.acknowledge()
+
+    def snooze(self, on: bool) -> None:
+        self._activity.snoozed = on
+
+    def start_a_day(self) -> None:
+        self._state, self._activity.day = None, Day()
+
     def relearn(self) -> None:
         """Take what the cameras see from now on for the empty room."""
         self._cameras.forget()
@@ -111,6 +125,9 @@ class Pipeline:
         return next(
             (self._activity.curve(k.key, self.clock.t) for k in self._targets if k.person == person), []
         )
+
+    def views(self) -> tuple[View, ...]:
+        return self._found.views if self._found else ()
 
     def insight(self) -> Insight:
         tracks = self._tracker.insight(lambda key: self._activity.curve(key, self.clock.t))

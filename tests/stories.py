@@ -15,6 +15,11 @@ def room_of(seed=0, mount="wall"):
     return random_room(np.random.default_rng(seed), mount)
 
 
+def corners_of(box, margin_m=0.1):
+    ways = (-1, -1), (1, -1), (1, 1), (-1, 1)
+    return tuple(box.point(a * (box.depth / 2 + margin_m), b * (box.width / 2 + margin_m)) for a, b in ways)
+
+
 def someone(room, number=1, t=1.5, **build):
     start, *way = room.way_in
     return Actor(number, Build(**build), start, t).walk(*way, speed=1.2)

@@ -1,10 +1,11 @@
 """Keeps a watch on each track, and turns what it shows into people and events."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from agent.activity.alarms import Alarms
 from agent.activity.falls import FallWatch
+from agent.activity.gait import Gait
 from agent.activity.posture import PostureReader
 from agent.activity.zones import EDGE_M, Zones
 from agent.compute.models import load_model
@@ -23,6 +24,7 @@ MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
 class Watched:
     reader: PostureReader
     falls: FallWatch
+    gait: Gait = field(default_factory=Gait)
     speed: float = 0.0
     person: Person | None = None
     present: bool = False
@@ -30,7 +32,9 @@ class Watched:
 
 class Activity:
     def __init__(self, config: Config, ledger: Ledger) -> None:
-        self.alarms = Alarms(ledger.alarms)
+        self.alarms = Alarms(ledger.alarms, ledger.acknowledged)
+        self.day = ledger.day
+        self.snoozed = False  # alarms wait, and are raised afterwards for whoever is still down
         self.zones = Zones(config, ledger.line_totals)
         self._classifier = load_model("fall", config.models)
         self._watched: dict[int, Watched] = {}  # by track key
@@ -40,11 +44,18 @@ class Activity:
 
     def report(self, state: RoomState, t: float) -> RoomState:
         return replace(
-            state, fall=bool(self.alarms.raised), zones=self.zones.states(t), lines=dict(self.zones.totals)
+            state,
+            fall=bool(self.alarms.raised),
+            acknowledged=self.alarms.acknowledged,
+            zones=self.zones.states(t),
+            lines=dict(self.zones.totals),
+            beds=self.zones.beds(),
+            day=self.day,
         )
 
     def ledger(self) -> Ledger:
-        return Ledger(tuple(self.alarms.raised.values()), dict(self.zones.totals))
+        alarms, totals = tuple(self.alarms.raised.values()), dict(self.zones.totals)
+        return Ledger(alarms, totals, acknowledged=self.alarms.acknowledged, day=self.day)
 
     def set_places(self, config: Config, t: float) -> list[Event]:
         self._config = config
@@ -92,11 +103,11 @@ class Activity:
                 self._watched[target.key] = Watched(
                     PostureReader(), FallWatch(self._config.falls, self._classifier)
                 )
-            watched, due = self._watched[target.key], []
+            watched = self._watched[target.key]
             if found.floor_known:
                 resting = inside_any(self._config.beds + self._config.sofas, target.x, target.y)
                 watched.reader.update(target, found, resting, dt)
-                due = watched.falls.update(target, watched.reader, found, t, dt)
+                watched.falls.update(target, watched.reader, found, t, dt)
             if target.person is None:
                 continue
             was = watched.person.id if watched.person and watched.person.id == target.merged_from else None
@@ -113,9 +124,10 @@ class Activity:
                 elif person.posture != before[person.id].posture:
                     later.append(Event.of("posture", person, posture=person.posture))
             # A fall just outside the outline, as across a threshold, is still worth an alarm.
+            due = [] if self.snoozed else watched.falls.due(t)
             later += moves + self.alarms.update(target.key, person, watched.falls, due, keys)
-        for key, (person, falls) in list(self.stranded.items()):
-            later += self.alarms.update(key, person, falls, due := falls.wait(t), keys)
+        for key, (person, falls) in [] if self.snoozed else list(self.stranded.items()):
+            later += self.alarms.update(key, person, falls, due := falls.due(t), keys)
             if "long_lie" in due:
                 del self.stranded[key]
         for gone in (person for person in before.values() if person.id not in self._present):
@@ -124,6 +136,18 @@ class Activity:
             )
         later = [self._with_company(event) if event.event_type in ALARMS else event for event in later]
         return sorted(self._present.values(), key=lambda person: person.id), events + later
+
+    def add_to_the_day(self, targets: list[Target], events: list[Event], t: float, dt: float) -> None:
+        """Only an adult who is alone is timed, so that a carer's pace stays out of it."""
+        walks = []
+        for target in targets:
+            if (watched := self._watched[target.key]).person:
+                walking = watched.person.moving and watched.person.posture == "standing"
+                timed = walking and len(self._present) == 1 and not watched.reader.is_child
+                walks.append(watched.gait.follow(target, timed, t))
+        left = [event.details["bed"] for event in events if event.event_type == "bed_exit"]
+        active = any(person.moving for person in self._present.values())
+        self.day = self.day.after(dt, self.zones.beds(), left, active, filter(None, walks))
 
     def _with_company(self, alarm: Event) -> Event:
         return replace(alarm, details={"alone": self._present.keys() <= {alarm.person}, **alarm.details})

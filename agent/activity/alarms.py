@@ -12,9 +12,18 @@ SAME_PLACE_M = 1.2  # someone found on the floor this near an alarm is the perso
 
 
 class Alarms:
-    def __init__(self, stored: tuple[Person, ...]) -> None:
+    def __init__(self, stored: tuple[Person, ...], acknowledged: bool) -> None:
         # By track key. Those from before a restart have keys that no track has.
         self.raised = {-1 - at: person for at, person in enumerate(stored)}
+        self._answered = acknowledged
+
+    @property
+    def acknowledged(self) -> bool:
+        """Until the alarm clears, or is raised for someone else."""
+        return self._answered and bool(self.raised)
+
+    def acknowledge(self) -> None:
+        self._answered = True
 
     def clear(self) -> list[Event]:
         cleared, self.raised = self.raised, {}
@@ -36,6 +45,7 @@ class Alarms:
                     self.raised[key] = self.raised.pop(lost_key)
                     break
         if (due or (key in self.raised and falls.down)) and person.x is not None:
+            self._answered &= key in self.raised
             self.raised[key] = person
         if falls.recovered and key in self.raised:
             del self.raised[key]

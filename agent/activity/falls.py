@@ -23,7 +23,7 @@ BEYOND_DOUBT = 2.4
 class FallWatch:
     def __init__(self, settings: FallSettings, classifier: Model) -> None:
         self.descent = Descent()
-        self.has_been_up = False
+        self.has_been_up = self._may_ring = False
         self.confidence = 0.0  # that this stay holds a fall
         self._settings, self._classifier = settings, classifier
         self._down_t: float | None = None
@@ -40,10 +40,7 @@ class FallWatch:
     def recovered(self) -> bool:
         return self._up_s >= RECOVERED_S
 
-    def update(
-        self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float
-    ) -> list[EventType]:
-        """The alarms that are due now, each once for a stay on the floor."""
+    def update(self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float) -> None:
         if (
             self._down_t is not None and (gap_s := t - self._t - dt) > 1e-6
         ):  # nothing is known of a time without frames
@@ -51,7 +48,8 @@ class FallWatch:
         self._t = t
         if target.contact is Contact.SEEN and (shape := target.body.shape):
             self.descent.add(Moment(t, target.x, target.y, shape.crown_m, shape.centre_m, shape.hips_m))
-            self._proof += (shape.log_odds - BEYOND_DOUBT) * dt if target.body.is_stale else math.inf
+            gain = (shape.log_odds - BEYOND_DOUBT) * dt if target.body.is_stale else math.inf
+            self._proof = max(self._proof + gain, -BEYOND_DOUBT)
             self._sure_t = t if target.body.is_sure else self._sure_t
         if target.contact is Contact.SEEN:
             self._up_s = self._up_s + dt if reader.up else 0.0
@@ -59,19 +57,20 @@ class FallWatch:
         elif target.contact is Contact.SUNK and not reader.on_floor and self.descent.history:
             self._guess(target, reader, found)
         self._follow_the_stay(reader)
-        if (
-            target.person is None
-            or reader.up
-            or self._proof < 0
-            or (reader.is_child and self.confidence < FELL)
-        ):
-            return []
-        return self._due()
+        at_play = reader.is_child and self.confidence < FELL
+        self._may_ring = not (target.person is None or reader.up or self._proof < 0 or at_play)
 
-    def wait(self, t: float) -> list[EventType]:
-        """As `update`, for someone who was down when they were lost."""
-        self._t = t
-        return self._due()
+    def due(self, t: float) -> list[EventType]:
+        """The alarms that are due now, each once for a stay on the floor."""
+        if self._down_t is None or not self._may_ring:
+            return []
+        due_t: dict[EventType, float] = {
+            "fall": self._landed_t + self._settings.confirm_after_s,
+            "long_lie": self._down_t + self._settings.long_lie_after_s,
+        }
+        due = [alarm for alarm, when in due_t.items() if t >= when and alarm not in self._raised]
+        self._raised.update(due)
+        return due
 
     def dismiss(self) -> None:
         """Their alarm was cleared by hand. If they stay down it is due again, a whole wait after a `long_lie`."""
@@ -108,14 +107,3 @@ class FallWatch:
             self.confidence = max(self.confidence, confidence)
         if self.recovered:
             self._raised.clear()
-
-    def _due(self) -> list[EventType]:
-        if self._down_t is None:
-            return []
-        due_t: dict[EventType, float] = {
-            "fall": self._landed_t + self._settings.confirm_after_s,
-            "long_lie": self._down_t + self._settings.long_lie_after_s,
-        }
-        due = [alarm for alarm, t in due_t.items() if self._t >= t and alarm not in self._raised]
-        self._raised.update(due)
-        return due

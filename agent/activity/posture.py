@@ -9,6 +9,8 @@ from agent.core.shape import POSTURES
 from agent.core.state import Posture
 
 STEADY_S, LEAD = 0.1, 0.1  # a new posture must lead the old by this much, over about that long
+# Nobody takes a new posture without moving. Until they have moved this far, looks are averaged, over up to that long.
+SHIFT_M, HELD_S = 0.2, 4
 PER_M = 20  # log odds of being on the floor, for each metre that the hips or the centre are below FLOOR_M
 SUREST = 4.0
 MATTRESS_M = 0.12
@@ -24,9 +26,11 @@ class PostureReader:
         self.on_floor = False  # lying, sitting or on all fours
         self.up = False  # seen to be standing, or on a seat or a bed
         self.resting = False
+        self.seat: tuple[float, float, float] | None = None  # where their hips last rested on something
         self.stature_m = self._guess_m = USUAL_STATURE_M
         self._chances, self._floor, self._kind = np.zeros(len(POSTURES)), 0.0, -1
-        self._stood_s = self._seen_s = 0.0
+        self._stood_s = self._seen_s = self._held_s = self._borne_s = 0.0
+        self._held_at = 0.0, 0.0, 0.0
 
     @property
     def is_child(self) -> bool:
@@ -48,20 +52,29 @@ class PostureReader:
         weight = min(body.area_m2 / ENOUGH_M2, 1) ** 2 / (1 + math.exp(-shape.log_odds - 1))
         if body.is_lying and shape.on_floor > SUREST / 2:  # feet that stick out from behind a sofa say enough
             weight = max(weight, body.likeness)
-        rate = 1 - math.exp(-weight * dt / STEADY_S) if self._kind >= 0 else 1
+        if math.dist(self._held_at, here := (target.x, target.y, shape.centre_m)) > SHIFT_M:
+            self._held_at, self._held_s = here, 0.0
+        rate = 1 - math.exp(-weight * dt / (STEADY_S + self._held_s)) if self._kind >= 0 else 1
+        self._held_s = min(self._held_s + weight * dt / 2, HELD_S)
         self._chances += rate * (np.array(shape.postures) - self._chances)
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
         if self._kind < 0 or self._chances.max() > self._chances[self._kind] + LEAD:
             self._kind = int(self._chances.argmax())
         kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else body.is_low)
+        share = target.height / (self.stature_m if self._stood_s else self._guess_m)
+        # To the model, someone on their knees is much like someone short, and a toddler like a limb.
+        if (kind == "standing" and share < BENT) or (kind == "lying" and grounded and self.is_child):
+            kind = "low"
         if kind == "low":
-            share = target.height / max(self.stature_m, self._guess_m)
             self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"
             grounded &= self.on_floor or share < ALL_FOURS
         else:
             self.posture = kind  # type: ignore[assignment]
         self.on_floor = grounded and kind != "standing"
         self.up = kind != "low" and not self.on_floor and body.is_sure
+        self._borne_s = self._borne_s + dt if self.up and kind != "standing" else 0.0
+        if self._borne_s > GROWING_S:
+            self.seat = target.x, target.y, shape.hips_m
         self._learn_stature(body, shape, kind == "standing", weight * dt)
 
     def assume(self, posture: Posture, on_floor: bool) -> None:

@@ -13,6 +13,7 @@ LEVELS_M = np.linspace(0.3, 1, 8)  # where the camera sees down to the highest, 
 SANK_M = 0.2  # a centre that has just sunk by this much was on its way down
 LATELY_S = 2.0
 ROLLED_M = 0.3  # farther than turning over takes someone
+BED_M = 1.0  # from where someone sits on a bed to where they lie
 
 
 def floor_hidden_below_m(
@@ -34,6 +35,7 @@ def floor_hidden_below_m(
         return None
     clear = found.sight(np.column_stack([np.full((len(LEVELS_M), 2), (x, y)), LEVELS_M])) == CLEAR
     going = sank or last.centre_m < DOWN_M or reader.lies_raised or not body.top_cut
-    return (
-        float(LEVELS_M[clear.argmax()]) if going and clear[-1] and found.furniture_at(x, y) < SEAT_M else None
-    )
+    below_m = float(LEVELS_M[clear.argmax()])
+    if reader.seat and math.dist(reader.seat[:2], (x, y)) < BED_M and below_m > reader.seat[2]:
+        return None  # they may as well be lying on what they sat on
+    return below_m if going and clear[-1] and found.furniture_at(x, y) < SEAT_M else None

@@ -51,6 +51,9 @@ class Zones:
         }
         return {name: ZoneState(len(times), t - min(times, default=t)) for name, times in since.items()}
 
+    def beds(self) -> dict[str, bool]:
+        return {bed.name: any(w.bed == bed for w in self._people.values()) for bed in self._config.beds}
+
     def zones_of(self, key: int) -> tuple[str, ...]:
         return tuple(self._people[key].zones)
 

@@ -7,6 +7,7 @@ import numpy as np
 from agent.core.body import Target, Voxels
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pose
+from agent.core.view import Wall
 
 Curve = list[tuple[float, float, float]]  # seconds before now (negative), centre of mass and top
 
@@ -21,6 +22,7 @@ class CameraInsight:
     color: np.ndarray | None
     max_range_m: float
     tilt_in_doubt: bool  # people do not walk level with the floor as it is known
+    walls: tuple[Wall, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from agent.core.day import Day
 from agent.core.frame import Intrinsics
 from agent.core.state import Person
 
@@ -28,3 +29,9 @@ class Ledger:
     line_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
     check_zones: bool = False  # a camera has moved since the places were drawn
     paused: bool = False
+    acknowledged: bool = False
+    day: Day = field(default_factory=Day)
+    date: str = ""  # of that day
+    moved_at: float | None = None  # this and the next in seconds since 1970
+    snoozed_until: float | None = None
+    snooze_left_s: float = 0.0

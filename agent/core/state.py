@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from agent.core.body import Box
+from agent.core.day import Day
 from agent.core.pose import Pose
 
 Posture = Literal["standing", "sitting", "lying", "unknown"]
@@ -109,6 +110,9 @@ class RoomState:
     check_zones: bool = False
     crowded: bool = False  # there are more bodies than can be tracked
     pose_problem: str | None = None  # how a typed height or tilt disagrees with the floor in view
+    acknowledged: bool = False  # someone has said that they are coming
+    beds: dict[str, bool] = field(default_factory=dict)  # which are occupied
+    day: Day = field(default_factory=Day)
 
     @property
     def camera(self) -> str:
@@ -140,6 +144,7 @@ class RoomState:
                 for name, zone in self.zones.items()
             },
             "lines": {name: {"in": ins, "out": outs} for name, (ins, outs) in self.lines.items()},
+            "beds": self.beds,
         }
 
 

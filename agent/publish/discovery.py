@@ -39,7 +39,7 @@ def discovery_messages(config: Config) -> dict[str, str]:
     }
     device["sw_version"] = version("roomsight")
     messages = {}
-    for watching, entities in ((True, _sensors(config)), (False, _controls())):
+    for watching, entities in ((True, _sensors(config)), (False, _care(config)), (False, _controls())):
         for component, key, own in entities:
             # What is watched needs the camera. Diagnostics and commands are most wanted when it has failed.
             needs = NEEDS.get(key, ("status", "camera")) if watching else ("status",)
@@ -90,12 +90,44 @@ def _sensors(config: Config) -> Iterator[Entity]:
         yield count(f"{key}_count", f"{zone.name} count", f"{topic}/count")
         seconds = {"device_class": "duration", "unit_of_measurement": "s", "enabled_by_default": False}
         yield count(f"{key}_dwell", f"{zone.name} dwell time", f"{topic}/dwell", **seconds)
+    for bed in config.beds:
+        occupied = {"state_topic": f"~/bed/{topic_name(bed.name)}/occupied", "device_class": "occupancy"}
+        yield (
+            "binary_sensor",
+            f"bed_{hub_id(bed.name)}_occupied",
+            {"name": f"{bed.name} occupied", **occupied},
+        )
     for line in config.lines:
         for way in ("in", "out"):
             topic = f"line/{topic_name(line.name)}/{way}"
             yield count(
                 f"line_{hub_id(line.name)}_{way}", f"{line.name} {way}", topic, state_class="total_increasing"
             )
+
+
+def _care(config: Config) -> Iterator[Entity]:
+    """These stay true while the camera is away."""
+
+    def sensor(key: str, name: str, topic: str, **more: Any) -> Entity:
+        return "sensor", key, {"name": name, "state_topic": f"~/{topic}", **more}
+
+    daily = {"state_class": "total_increasing"}
+    minutes = {"device_class": "duration", "unit_of_measurement": "min", **daily}
+    speed = {"unit_of_measurement": "m/s", "state_class": "measurement", "icon": "mdi:walk"}
+    yield "binary_sensor", "acknowledged", {"name": "Someone is coming", "state_topic": "~/acknowledged"}
+    yield (
+        "binary_sensor",
+        "snoozed",
+        {"name": "Snoozed", "state_topic": "~/snoozed", "icon": "mdi:bell-sleep"},
+    )
+    yield sensor("snoozed_until", "Snoozed until", "snoozed/until", device_class="timestamp")
+    yield sensor("last_movement", "Last movement", "last_movement", device_class="timestamp")
+    yield sensor("active_minutes", "Active today", "active_minutes", **minutes)
+    yield sensor("walking_speed", "Walking speed", "walking_speed", **speed)
+    for bed in config.beds:
+        key, topic = f"bed_{hub_id(bed.name)}", f"bed/{topic_name(bed.name)}"
+        yield sensor(f"{key}_minutes", f"{bed.name} time today", f"{topic}/minutes", **minutes)
+        yield sensor(f"{key}_exits", f"{bed.name} exits today", f"{topic}/exits", **daily)
 
 
 def _controls() -> Iterator[Entity]:
@@ -130,6 +162,9 @@ def _controls() -> Iterator[Entity]:
         )
     for command, name in (
         ("clear_fall", "Clear fall"),
+        ("acknowledge", "Acknowledge"),
+        ("snooze", "Snooze"),
+        ("end_snooze", "End snooze"),
         ("relearn", "Learn the room again"),
         ("zones_checked", "Zones are checked"),
     ):

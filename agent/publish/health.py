@@ -22,6 +22,8 @@ class Vitals:
     disk_ok: bool = True
     paused: bool = False
     shed: tuple[str, ...] = ()
+    snoozed_until: float | None = None  # this and the next in seconds since 1970
+    moved_at: float | None = None
 
 
 class Health:

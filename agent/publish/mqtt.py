@@ -17,7 +17,7 @@ import paho.mqtt.client as paho
 from agent.core.state import ALARM_EVENTS, Event, RoomState
 from agent.errors import InputError
 from agent.publish.alarm_test import AlarmTest
-from agent.publish.commands import parse_command
+from agent.publish.commands import Command, parse_command
 from agent.publish.connection import TIMEOUT_S, Connection, make_client
 from agent.publish.courier import Courier
 from agent.publish.discovery import discovery_messages, node_of
@@ -40,7 +40,9 @@ class MqttPublisher:
         self.prefix = prefix_of(config.room.name)
         if topic_name(config.room.name) != config.room.name:
             log.warning("the room %r publishes under %s", config.room.name, self.prefix)
-        self.on_command: Callable[[str], None] | None = None  # raises queue.Full when too many are waiting
+        self.on_command: Callable[[Command], None] | None = (
+            None  # raises queue.Full when too many are waiting
+        )
         self._config, self._outbox, self._on_disk = config, outbox or Outbox(), outbox is not None
         self._test = AlarmTest()
         self._topics, self._health = Topics(config.mqtt.people_per_s), Health()
@@ -64,7 +66,7 @@ class MqttPublisher:
         with self._lock:
             for event in state.events:
                 self._outbox.add(event_payload(event, now), event.event_type in ALARM_EVENTS)
-            changes = self._topics.changes(state, vitals.paused)
+            changes = self._topics.changes(state, vitals)
             vitals = replace(vitals, disk_ok=vitals.disk_ok and not self._outbox.failing)
             duplicate = time.monotonic() - self._rival_t < 3 * PERIOD_S
             more = {"duplicate": duplicate, "refused": self._is_refused(), "instance": self._instance}
@@ -79,10 +81,10 @@ class MqttPublisher:
                 self._connection.client.publish(self.prefix + "people", people)
 
     def set_places(self, config: Config) -> None:
-        """Announces new zones and lines, and withdraws those that are gone."""
+        """Announces new zones, lines and beds, and withdraws those that are gone."""
         with self._lock:
             before = [*self._discovery, *(self.prefix + topic for topic in self._topics.retained)]
-            self._config = replace(self._config, zones=config.zones, lines=config.lines)
+            self._config = replace(self._config, zones=config.zones, lines=config.lines, beds=config.beds)
             self._discovery = discovery_messages(self._config) if self._discovery else {}
             gone = [topic for topic in before if self._is_left_over(topic.removeprefix(self.prefix))]
             for topic in gone:
@@ -167,7 +169,7 @@ class MqttPublisher:
 
     def _greet(self, connection: Connection) -> None:
         hub, node = self._config.mqtt.discovery_prefix, node_of(self._config.room.name)
-        own = ["status", "health", "command", "zone/#", "line/#"]
+        own = ["status", "health", "command", "zone/#", "line/#", "bed/#"]
         own += [] if connection.names_refusals else ["event", "fall"]  # for their echoes
         topics = [self.prefix + topic for topic in own]
         topics += [f"{hub}/status", f"{hub}/+/{node}/+/config"] if self._discovery else []
@@ -219,14 +221,14 @@ class MqttPublisher:
 
     def _is_left_over(self, topic: str) -> bool:
         kind, _, rest = topic.partition("/")
-        if kind in ("zone", "line"):
-            places = self._config.zones if kind == "zone" else self._config.lines
+        if kind in ("zone", "line", "bed"):
+            places = getattr(self._config, f"{kind}s")
             return rest.partition("/")[0] not in [topic_name(place.name) for place in places]
         return topic.endswith("/config") and topic not in self._discovery
 
     def _take_command(self, payload: bytes) -> None:
         try:
-            if (command := parse_command(payload)) == "test_received":
+            if (command := parse_command(payload)).name == "test_received":
                 self._test.answer()
             elif self.on_command:
                 self.on_command(command)

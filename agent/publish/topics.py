@@ -8,12 +8,15 @@ from datetime import datetime, timezone
 from typing import Any
 
 from agent.core.state import Event, Person, RoomState
+from agent.publish.health import Vitals
 from agent.settings.names import topic_name
 
 MOVED_M = 0.1  # less is sensor noise, which must not keep `people` talking
 POSTURES = ("standing", "sitting", "lying")
 STEADY_S = 5.0  # a summary must last this long to be sent: each change is a row in the hub's database
 DWELL_STEP_S = 10
+FIGURES_S = 300.0  # between changes of the day's figures, and of the last movement
+UNKNOWN = "None"  # as Home Assistant reads it
 
 
 class Topics:
@@ -22,11 +25,23 @@ class Topics:
         self._people_period_s = 1 / people_per_s
         self._people: tuple[Person, ...] | None = None
         self._people_t = -math.inf
+        self._figure_t: dict[str, float] = {}  # from when each may change again
         self._pending: dict[str, tuple[str, float]] = {}
 
-    def changes(self, state: RoomState, paused: bool) -> dict[str, str]:
+    def changes(self, state: RoomState, vitals: Vitals) -> dict[str, str]:
         """The retained topics whose values have changed."""
-        values = {"fall": _switch(state.fall), "paused": _switch(paused)}
+        values = {
+            "fall": _switch(state.fall),
+            "acknowledged": _switch(state.acknowledged),
+            "paused": _switch(vitals.paused),
+            "snoozed": _switch(vitals.snoozed_until is not None),
+            "snoozed/until": _moment(vitals.snoozed_until),
+            **{f"bed/{topic_name(bed)}/exits": str(state.day.bed_exits.get(bed, 0)) for bed in state.beds},
+        }
+        for topic, value in _figures(state, vitals).items():
+            known = self.retained.get(topic, UNKNOWN)
+            if value != self.retained.get(topic) and (known == UNKNOWN or state.t >= self._figure_t[topic]):
+                values[topic], self._figure_t[topic] = value, state.t + FIGURES_S
         for name, totals in state.lines.items():
             values |= {
                 f"line/{topic_name(name)}/{way}": str(total)
@@ -38,6 +53,7 @@ class Topics:
                 "occupancy": _switch(state.count > 0),
                 "seen": str(state.seen),
             }
+            values |= {f"bed/{topic_name(bed)}/occupied": _switch(on) for bed, on in state.beds.items()}
             for name, zone in state.zones.items():
                 values[f"zone/{topic_name(name)}/count"] = str(zone.count)
                 values[f"zone/{topic_name(name)}/dwell"] = str(
@@ -98,6 +114,24 @@ def _summaries(people: tuple[Person, ...]) -> dict[str, str]:
         f"posture/{posture}": str(sum(person.posture == posture for person in people)) for posture in POSTURES
     }
     return counts | {"faces": ", ".join(sorted(filter(None, faces))[:15]) or "none"}
+
+
+def _figures(state: RoomState, vitals: Vitals) -> dict[str, str]:
+    day = state.day
+    return {
+        "last_movement": _moment(vitals.moved_at),
+        "active_minutes": str(int(day.active_s // 60)),
+        "walking_speed": UNKNOWN if day.walking_speed is None else f"{day.walking_speed:.2f}",
+        **{f"bed/{topic_name(bed)}/minutes": str(int(day.in_bed_s.get(bed, 0) // 60)) for bed in state.beds},
+    }
+
+
+def _moment(seconds: float | None) -> str:
+    return (
+        UNKNOWN
+        if seconds is None
+        else datetime.fromtimestamp(seconds, timezone.utc).isoformat("T", "seconds")
+    )
 
 
 def _switch(on: bool) -> str:

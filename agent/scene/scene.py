@@ -82,7 +82,7 @@ class Scene:
         in_doubt = (self.mount.disagreement_deg or 0.0) > AGREEMENT_DEG
         changed = cv2.morphologyEx(view.foreground, cv2.MORPH_OPEN, np.ones((2, 2), np.uint8))
         pictures = view.depth.copy(), self._background.depth, np.flatnonzero(changed), view.frame.color
-        return CameraInsight(view.lens, self.mount.pose, *pictures, view.max_range_m, in_doubt)
+        return CameraInsight(view.lens, self.mount.pose, *pictures, view.max_range_m, in_doubt, self._walls)
 
     def is_unchanged(self, frame: Frame) -> bool:
         settled = self.condition == "ok" and not self._moved_s and self._background.age_s >= 2 * SETTLE_S

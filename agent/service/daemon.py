@@ -13,6 +13,7 @@ from agent.pipeline import Pipeline
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.outbox import Outbox
+from agent.service.clips import Clips
 from agent.service.feed import Feed, open_source
 from agent.service.keeper import Keeper
 from agent.service.load import Load
@@ -41,11 +42,11 @@ class Daemon:
             for name, settings in config.all_cameras.items()
         ]
         self._publisher = MqttPublisher(config, Outbox(folder / "outbox.sqlite"))
-        self._station = Station(config, self._pipeline, self._publisher)
-        self._station.paused = ledger.paused
+        self._station = Station(config, self._pipeline, self._publisher, ledger)
+        self._clips = Clips(folder / "clips", config.falls.keep_depth_days)
         self._problem: str | None = None
         try:
-            self._station.open_page(partial(self._store.save_places, filed))
+            self._station.open_page(partial(self._store.save_places, filed), self._clips.folder)
         except InputError as error:  # a port that is taken must not leave a room unwatched
             log.error("%s; going on without the page", error)
             self._problem = str(error)
@@ -105,6 +106,7 @@ class Daemon:
             shed=self._load.shed,
         )
         self._station.tell(state, vitals)
+        self._clips.follow(state, self._pipeline)
         if not state.blind:
             self._keeper.keep_room(now)
         self._feed_the_watchdog(now)

@@ -5,6 +5,7 @@ from agent.pipeline import Pipeline
 from agent.service.store import LEDGER, Store
 
 TOTALS_S = 60.0  # at most one write of the lines' totals in this time
+FIGURES_S = 600.0  # and of the day's figures, which change all the time
 # From learning the room to its first save, to its second, and to each later one.
 ROOM_SAVES_S = (5.0, 130.0, 3600.0)
 
@@ -19,8 +20,11 @@ class Keeper:
         saved = self._saved
         if ledger.check_zones and not saved.check_zones:  # after a knock the room is new
             self._room_t, self._room_saves = now, 0
-        behind = ledger.line_totals != saved.line_totals or LEDGER in self._store.failing
-        if _urgent(ledger) != _urgent(saved) or (behind and (final or now - self._ledger_t > TOTALS_S)):
+        soon = (
+            ledger.line_totals != saved.line_totals or ledger.snoozed_until or LEDGER in self._store.failing
+        )
+        waited = final or now - self._ledger_t > (TOTALS_S if soon else FIGURES_S)
+        if _urgent(ledger) != _urgent(saved) or (waited and (soon or _figures(ledger) != _figures(saved))):
             self._store.save_ledger(ledger)
             self._saved, self._ledger_t = ledger, now
 
@@ -35,5 +39,9 @@ class Keeper:
         self._room_t, self._room_saves = now, 0
 
 
-def _urgent(ledger: Ledger) -> tuple[int, bool, bool]:
-    return len(ledger.alarms), ledger.check_zones, ledger.paused
+def _urgent(ledger: Ledger) -> tuple[object, ...]:
+    return len(ledger.alarms), ledger.acknowledged, ledger.check_zones, ledger.paused, ledger.snoozed_until
+
+
+def _figures(ledger: Ledger) -> tuple[object, ...]:
+    return ledger.day, ledger.moved_at

@@ -5,14 +5,17 @@ import queue
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from agent.compute.heap import release_free_pages
 from agent.core.frame import Frame
 from agent.core.memory import Ledger
 from agent.core.state import Event, RoomState
 from agent.pipeline import Pipeline
+from agent.publish.commands import Command
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
+from agent.service.calendar import Calendar
 from agent.settings.config import Config
 from agent.web.panel import Panel
 
@@ -24,12 +27,20 @@ RELEASE_S = 2.0  # pictures land in ever other gaps of the heap, each of which w
 
 
 class Station:
-    def __init__(self, config: Config, pipeline: Pipeline, publisher: MqttPublisher | None) -> None:
+    def __init__(
+        self,
+        config: Config,
+        pipeline: Pipeline,
+        publisher: MqttPublisher | None,
+        ledger: Ledger | None = None,
+    ) -> None:
+        ledger = ledger or Ledger()
         self.pipeline = pipeline
-        self.orders: queue.Queue[str | Config] = queue.Queue(MAX_ORDERS)  # commands, and new places
-        self.paused = False
+        self.orders: queue.Queue[Command | Config] = queue.Queue(MAX_ORDERS)  # commands, and new places
+        self.paused = ledger.paused
         self.relearned = False  # set by the command, for whoever stores the room
         self._config, self._publisher = config, publisher
+        self._calendar = Calendar(ledger)
         self._panel: Panel | None = None
         self._close_page: Callable[[], None] = lambda: None
         self._state = pipeline.before_the_first_frame()
@@ -37,12 +48,12 @@ class Station:
         if publisher:
             publisher.on_command = self.orders.put_nowait
 
-    def open_page(self, keep: Callable[[Config], None] | None = None) -> None:
+    def open_page(self, keep: Callable[[Config], None] | None = None, clips: Path | None = None) -> None:
         """If the settings give it a port. `keep` stores drawn places; without it they last for this run."""
         if self._config.web.port is not None:
             from agent.web.server import serve  # a room without a page does not pay for the server
 
-            self._panel = Panel(self._config, self.orders, self._publisher, keep)
+            self._panel = Panel(self._config, self.orders, self._publisher, keep, clips)
             self._close_page = serve(self._config.web, self._panel)
 
     def close(self) -> None:
@@ -61,29 +72,47 @@ class Station:
         self._idle([], problem)
 
     def ledger(self) -> Ledger:
-        return replace(self.pipeline.ledger(), paused=self.paused)
+        return self._calendar.written_into(replace(self.pipeline.ledger(), paused=self.paused))
 
     def obey(self) -> list[Event]:
+        """The orders that wait, and the time of day."""
         events = []
         while not self.orders.empty():
             order = self.orders.get()
-            log.info("command: %s", order if isinstance(order, str) else "new places")
+            log.info("command: %s", order.name if isinstance(order, Command) else "new places")
             if isinstance(order, Config):
                 events += self.pipeline.set_places(order)
                 if self._publisher:
                     self._publisher.set_places(order)
-            elif order == "clear_fall":
-                events += self.pipeline.clear_fall()
-            elif order == "relearn":
-                self.pipeline.relearn()
-                self.relearned = True
-            elif order == "zones_checked":
-                self.pipeline.zones_checked()
             else:
-                self.paused = order == "pause"
+                events += self._carry_out(order)
+        self.pipeline.snooze(self._calendar.is_snoozed())
+        if self._calendar.has_turned_the_day():
+            self.pipeline.start_a_day()
         return events
 
+    def _carry_out(self, command: Command) -> list[Event]:
+        match command.name:
+            case "clear_fall":
+                return self.pipeline.clear_fall()
+            case "acknowledge":
+                self.pipeline.acknowledge()
+            case "snooze":
+                self._calendar.snooze(command.seconds or self._config.falls.snooze_s)
+            case "end_snooze":
+                self._calendar.snooze(0)
+            case "relearn":
+                self.pipeline.relearn()
+                self.relearned = True
+            case "zones_checked":
+                self.pipeline.zones_checked()
+            case "pause" | "resume":
+                self.paused = command.name == "pause"
+        return []
+
     def tell(self, state: RoomState, vitals: Vitals) -> None:
+        self._calendar.note(state)
+        vitals = replace(vitals, snoozed_until=self._calendar.snoozed_until, moved_at=self._calendar.moved_at)
         if self._publisher:
             self._publisher.publish(state, vitals)
         if self._panel:

@@ -6,13 +6,14 @@ import logging
 import math
 import os
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from agent.core.day import Day
 from agent.core.frame import Intrinsics
 from agent.core.memory import Ledger, SceneMemory
 from agent.core.state import Person
@@ -63,6 +64,11 @@ class Store:
             "lines": ledger.line_totals,
             "check_zones": ledger.check_zones,
             "paused": ledger.paused,
+            "acknowledged": ledger.acknowledged,
+            "day": asdict(ledger.day),
+            **{
+                name: getattr(ledger, name) for name in ("date", "moved_at", "snoozed_until", "snooze_left_s")
+            },
         }
         self._write(LEDGER, json.dumps(content).encode())
 
@@ -117,7 +123,27 @@ def _parse_ledger(content: bytes) -> Ledger:
     if not all(math.isfinite(value or 0) for alarm in alarms for value in (alarm.x, alarm.y)):
         raise ValueError("an alarm has no place")
     lines = {name: (int(ins), int(outs)) for name, (ins, outs) in stored["lines"].items()}
-    return Ledger(alarms, lines, bool(stored["check_zones"]), bool(stored["paused"]))
+    flags = bool(stored["check_zones"]), bool(stored["paused"]), bool(stored.get("acknowledged"))
+    if "day" not in stored:  # as the first release wrote it
+        return Ledger(alarms, lines, *flags)
+    moved_at, until = (_amount(stored[name] or 0) or None for name in ("moved_at", "snoozed_until"))
+    day, date = _parse_day(stored["day"]), str(stored["date"])
+    return Ledger(alarms, lines, *flags, day, date, moved_at, until, _amount(stored["snooze_left_s"]))
+
+
+def _parse_day(stored: dict[str, Any]) -> Day:
+    return Day(
+        {bed: _amount(seconds) for bed, seconds in stored["in_bed_s"].items()},
+        {bed: int(exits) for bed, exits in stored["bed_exits"].items()},
+        _amount(stored["active_s"]),
+        tuple(map(_amount, stored["walks"])),
+    )
+
+
+def _amount(stored: Any) -> float:
+    if not 0 <= float(stored) < 1e11:
+        raise ValueError(f"{stored} is out of range")
+    return float(stored)
 
 
 def _parse_places(filed: Config, content: bytes) -> Config:

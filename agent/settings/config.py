@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 OUT_OF_SIGHT_M = 50.0  # from every camera
 MAX_OTHER_CAMERAS = 7
+MAX_SNOOZE_S = 4 * 3600
 PLACE_KINDS = ("zones", "beds", "sofas", "doors", "ignore", "lines")
 
 
@@ -80,6 +81,8 @@ class OtherCamera(CameraSettings):
 class FallSettings(Checked):
     confirm_after_s: float = field(default=3.0, metadata=within(0.5, 600))
     long_lie_after_s: float = field(default=60.0, metadata=within(1, 86_400))
+    snooze_s: float = field(default=1800.0, metadata=within(1, MAX_SNOOZE_S))
+    keep_depth_days: float = field(default=0.0, metadata=within(0, 30))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,7 +27,8 @@ def slide_down_a_wall(home: Home) -> None:
 
 def fall_behind_the_sofa(home: Home) -> None:
     y = 0.0 if home.mount == "ceiling" else 2.4
-    home.recover(home.enter().walk((0.1, y)).face(math.pi).fall("forward", home.rng.uniform(0.7, 1.1)))
+    x = max(0.1, home.room.open_floor[0] + 1.6 * home.bed_in_the_open)
+    home.recover(home.enter().walk((x, y)).face(math.pi).fall("forward", home.rng.uniform(0.7, 1.1)))
 
 
 def fall_with_a_helper(home: Home) -> None:

@@ -29,8 +29,8 @@ class Home:
         self.long_lie_s = long_lie_s  # which everyone who falls outstays
         room = with_mirror(random_room(rng, self.mount))
         furniture = [box for box in room.furniture if box not in chair_parts(room.chair)]
-        in_the_open = self.mount != "ceiling" and seed // len(MOUNTS) % 2 == 1
-        if in_the_open:  # the bed stands out in the room, where the table was
+        self.bed_in_the_open = self.mount != "ceiling" and seed // len(MOUNTS) % 2 == 1
+        if self.bed_in_the_open:  # where the table would be
             furniture = [box for box in furniture if box is room.bed or box.x > 0]
             bed = replace(room.bed, x=rng.uniform(-1.9, -1.5), y=rng.uniform(2.7, 3.3))
             room = replace(room, bed=bed, open_floor=(bed.x + 1.1, *room.open_floor[1:]))

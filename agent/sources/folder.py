@@ -82,18 +82,23 @@ def frame_folder_at(path: Path) -> Path | None:
 
 
 def write_folder(path: Path, frames: Iterable[Frame], fps: float) -> None:
-    """A frame's number follows from its time, so frames that a camera dropped stay gaps."""
     (path / "depth").mkdir(parents=True, exist_ok=True)
+    for name, content in folder_files(frames, fps):
+        (path / name).parent.mkdir(exist_ok=True)
+        (path / name).write_bytes(content)
+
+
+def folder_files(frames: Iterable[Frame], fps: float) -> Iterator[tuple[str, bytes]]:
+    """A frame's number follows from its time, so frames that a camera dropped stay gaps."""
     number = -1
     for frame in frames:
         assert frame.depth is not None
         first, number = number < 0, max(number + 1, round(frame.t * fps))
         if first:
-            (path / "camera.json").write_text(json.dumps(_describe(frame.calibration, fps), indent=1))
-        (path / f"depth/{number:06d}.png").write_bytes(cv2.imencode(".png", frame.depth)[1])
+            yield "camera.json", json.dumps(_describe(frame.calibration, fps), indent=1).encode()
+        yield f"depth/{number:06d}.png", bytes(cv2.imencode(".png", frame.depth)[1])
         if frame.color is not None:
-            (path / "color").mkdir(exist_ok=True)
-            (path / f"color/{number:06d}.jpg").write_bytes(cv2.imencode(".jpg", frame.color)[1])
+            yield f"color/{number:06d}.jpg", bytes(cv2.imencode(".jpg", frame.color)[1])
 
 
 def _sequences(path: Path, fps: float | None) -> tuple[PictureSequence, PictureSequence]:

@@ -8,6 +8,7 @@ from typing import Protocol
 from agent.core.frame import Frame
 from agent.errors import InputError
 from agent.sources import video
+from agent.sources.archive import ZippedFolder
 from agent.sources.folder import FrameFolder, frame_folder_at
 from agent.sources.mot import ImageSequence
 from agent.sources.realsense_file import RealSenseFile
@@ -22,7 +23,7 @@ class Recording(Protocol):
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a frame folder, a RealSense `.bag` or `.db3` file, a video, or a folder of numbered pictures.
+    """Open a frame folder or its zip, a RealSense `.bag` or `.db3` file, a video, or a folder of numbered pictures.
 
     Raises `InputError` if it is unusable.
     """
@@ -32,6 +33,8 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
     try:
         if not path.exists():
             raise InputError(f"{path} does not exist")
+        if path.suffix.lower() == ".zip" and path.is_file():
+            return ZippedFolder(path)
         if not path.is_dir():
             return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RealSenseFile(path)
         return FrameFolder(folder) if (folder := frame_folder_at(path)) else ImageSequence(path)

@@ -61,7 +61,7 @@ class Absence:
             return False
         floor = self._look(LYING_HEIGHTS_M, place)
         clear = self._look(head_and_chest(body.top), place, max(10 * unseen_s, 2))[CLEAR] > NEARLY_ALL
-        return bool(clear and floor[[BEHIND_THING, AT_PERSON]].sum() > 1 - SOME)
+        return bool(clear and floor[[BEHIND_THING, BEHIND_PERSON, AT_PERSON]].sum() > 1 - SOME)
 
     def is_beyond_a_wall(self) -> bool:
         view = self.found.view_of(self.body)

@@ -85,6 +85,10 @@ class DepthTrack(Track):
     def may_take(self, body: Body) -> bool:
         place, rise = (body.x, body.y), body.centre_m - self._whole.centre_m
         distance = math.dist(self.place, place)
+        if body.is_stale and not (
+            self._whole.is_stale or self.is_down or (distance < IN_PLACE_M and body.is_sure)
+        ):
+            return False  # nobody turns into a part of the room
         if body.is_sure:  # a visitor who took the track of someone who is down would clear their alarm
             unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (
                 body.at_edge and self.contact is Contact.SUNK
@@ -96,8 +100,6 @@ class DepthTrack(Track):
         if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (log_odds < -SURELY and not grounded):
             return False
         if self.contact is Contact.SUNK and self.is_down and not (body.centre_m < DOWN_M or body.is_lying):
-            return False
-        if body.is_stale and not (self._whole.is_stale or self.is_down):
             return False
         off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > ENOUGH_M2
         near = min(distance, math.dist((self.motion.x, self.motion.y), place)) < IN_PLACE_M

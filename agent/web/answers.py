@@ -2,15 +2,18 @@
 
 import math
 import time
+from dataclasses import asdict, replace
 from typing import Any
 
+import cv2
 import numpy as np
 
-from agent.core.body import FLOOR_M
-from agent.core.insight import Insight, TrackInsight
+from agent.core.body import FLOOR_M, Contact
+from agent.core.insight import CameraInsight, Insight, TrackInsight
 from agent.errors import InputError
 from agent.publish.health import temperature_c
 from agent.web.advice import advise
+from agent.web.offers import offers
 from agent.web.panel import Glimpse, Panel
 from agent.web.pictures import color_picture, depth_picture
 from agent.web.plan import FloorPlan
@@ -18,24 +21,34 @@ from agent.web.plan import FloorPlan
 PLAN_S = 3.0  # the empty room changes slowly
 TEST_S = 2.0  # between test alarms
 MAX_VOXELS = 2500
+RELIEF_PX = 3
 
 
 class Answers:
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
-        self._plan: dict[str, Any] = {"layers": {}, "bounds": None, "cameras": [], "advice": []}
+        self._plan: dict[str, Any] = {"layers": {}, "bounds": None, "cameras": [], "advice": [], "offers": []}
         self._plan_t = self._test_t = -math.inf
+        self._revision = panel.revision
         self._rate_from: Glimpse | None = None
         self._fps: float | None = None
 
     def live(self, why: bool) -> dict[str, Any]:
         panel, glimpse = self._panel, self._panel.glimpse()
         answer = {"room": panel.config.room.name, "color": panel.config.web.color, "revision": panel.revision}
+        answer["falls"] = asdict(panel.config.falls) | ({} if panel.clips else {"keep_depth_days": 0})
         if glimpse is None:
             return answer
+        state, snoozed_until = glimpse.state, glimpse.vitals.snoozed_until
+        cameras, tracks = (glimpse.insight.cameras, glimpse.insight.tracks) if glimpse.insight else ({}, [])
         return answer | {
-            "state": glimpse.state.to_dict(),
-            "blind": glimpse.state.blind,
+            "state": state.to_dict(),
+            "blind": state.blind,
+            "judging": any(camera.pose for camera in cameras.values()),
+            "acknowledged": state.acknowledged,
+            "snoozed_s": snoozed_until and snoozed_until - time.time(),  # the phone's clock may differ
+            "day": asdict(replace(state.day, walks=())) | {"walking_speed": state.day.walking_speed},
+            "in_view": [track.target.person for track in tracks if track.target.contact is Contact.SEEN],
             "age_s": time.monotonic() - glimpse.t,
             "events": glimpse.events,
             "health": self._health(glimpse),
@@ -47,16 +60,16 @@ class Answers:
 
     def plan(self) -> dict[str, Any]:
         glimpse = self._panel.glimpse()
-        if glimpse and glimpse.insight and time.monotonic() - self._plan_t > PLAN_S:
+        stale = time.monotonic() - self._plan_t > PLAN_S or self._revision != self._panel.revision
+        if glimpse and glimpse.insight and stale:
+            self._revision = self._panel.revision
             self._plan_t, cameras = time.monotonic(), glimpse.insight.cameras
             plan = FloorPlan.of(list(cameras.values()))
             self._plan = {
                 "layers": plan.paths() if plan else {},
                 "bounds": plan.bounds() if plan else None,
-                "cameras": [
-                    {"name": name, **(camera.pose.to_dict() if camera.pose else {})}
-                    for name, camera in cameras.items()
-                ],
+                "cameras": [{"name": name, **_lens(camera)} for name, camera in cameras.items()],
+                "offers": offers(list(cameras.values()), self._panel.config),
                 "advice": advise(cameras, plan, self._panel.config),
             }
         return self._plan
@@ -91,6 +104,26 @@ class Answers:
             "shed": vitals.shed,
             "crowded": glimpse.state.crowded,
         }
+
+
+def _lens(camera: CameraInsight) -> dict[str, Any]:
+    """What the page needs to go between the picture and the room."""
+    size, pose = {"size": (camera.lens.width, camera.lens.height)}, camera.pose
+    relief = cv2.medianBlur(camera.room, 3)[RELIEF_PX // 2 :: RELIEF_PX, RELIEF_PX // 2 :: RELIEF_PX]
+    if pose is None:
+        return size
+    view = {
+        "pinhole": camera.lens.pinhole,
+        "rotation": pose.rotation.tolist(),
+        "origin": pose.origin.tolist(),
+    }
+    return {
+        **size,
+        **pose.to_dict(),
+        **view,
+        "step": RELIEF_PX,
+        "relief": relief.astype(float).round(2).tolist(),
+    }
 
 
 def _why(insight: Insight) -> dict[str, Any]:

@@ -9,12 +9,13 @@ import uuid
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from agent.core.insight import Insight
 from agent.core.state import ALARMS, RoomState
-from agent.errors import InputError
 from agent.pipeline import Pipeline
+from agent.publish.commands import Command
 from agent.publish.health import Vitals
 from agent.publish.mqtt import MqttPublisher
 from agent.publish.topics import wall_time
@@ -24,7 +25,6 @@ from agent.settings.drawn_places import as_toml, places_of, with_places
 WATCHED_S = 3.0  # after the last request, nothing more is copied for the page
 GLIMPSE_S = 0.15  # between copies while someone watches
 MAX_EVENTS, MAX_ALARMS = 50, 10
-COMMANDS = ("clear_fall", "relearn", "zones_checked")
 
 
 class StaleError(Exception):
@@ -46,11 +46,12 @@ class Panel:
     def __init__(
         self,
         config: Config,
-        orders: "queue.Queue[str | Config]",
+        orders: "queue.Queue[Command | Config]",
         publisher: MqttPublisher | None,
         keep: Callable[[Config], None] | None,
+        clips: Path | None = None,
     ) -> None:
-        self.config, self.publisher = config, publisher
+        self.config, self.publisher, self.clips = config, publisher, clips
         self.revision = uuid.uuid4().hex
         self.events: deque[dict[str, Any]] = deque(maxlen=MAX_EVENTS)
         self.alarms: deque[dict[str, Any]] = deque(maxlen=MAX_ALARMS)  # each with its height curve
@@ -88,10 +89,8 @@ class Panel:
             self._fresh.wait(1.0)
         return self._glimpse
 
-    def command(self, name: object) -> None:
-        if name not in COMMANDS:
-            raise InputError(f"the command must be one of {', '.join(COMMANDS)}")
-        self._orders.put_nowait(str(name))
+    def command(self, command: Command) -> None:
+        self._orders.put_nowait(command)
 
     def places(self) -> dict[str, Any]:
         with self._saving:

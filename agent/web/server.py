@@ -14,9 +14,11 @@ from waitress.server import create_server
 from waitress.wasyncore import dispatcher
 
 from agent.errors import InputError
+from agent.publish.commands import command_of
 from agent.settings.config import WebSettings
 from agent.web.answers import Answers
 from agent.web.guard import Guard
+from agent.web.kept import Player
 from agent.web.panel import Panel, StaleError
 
 log = logging.getLogger(__name__)
@@ -26,7 +28,8 @@ MAX_BODY_KB, MAX_HEADERS_KB = 256, 16
 MAX_CONNECTIONS, IDLE_S = 64, 30
 OPEN_TO_ALL = ("/login", "/static/page.css", "/static/icon.svg")
 HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob:; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
@@ -40,6 +43,7 @@ def serve(settings: WebSettings, panel: Panel) -> Callable[[], None]:
     app = bottle.Bottle()
     _add_guard(app, Guard(settings), f"roomsight{settings.port}")
     _add_routes(app, panel, Answers(panel))
+    _add_clips(app, Player(panel.clips))
     try:
         server = create_server(
             app,
@@ -117,10 +121,24 @@ def _add_routes(app: bottle.Bottle, panel: Panel, answers: Answers) -> None:
 
     @app.post("/api/command")
     def command() -> dict[str, Any]:
-        if (name := _json_body().get("command")) == "test_alarm":
+        if (given := _json_body()).get("command") == "test_alarm":
             return answers.test_alarm()
-        panel.command(name)
+        panel.command(command_of(given))
         return {}
+
+
+def _add_clips(app: bottle.Bottle, player: Player) -> None:
+    app.get("/api/clips")(player.listing)
+    app.get("/api/clips/<name>/times")(player.times)
+
+    @app.get("/api/clips/<name>")
+    def download(name: str) -> HTTPResponse:
+        return bottle.static_file(name, player.path(name).parent, download=True)
+
+    @app.get("/api/clips/<name>/<number:int>.jpg")
+    def picture(name: str, number: int) -> bytes:
+        encoded, response.content_type = player.picture(name, number), "image/jpeg"
+        return encoded
 
 
 def _explain(route: Callable[..., Any]) -> Callable[..., Any]:

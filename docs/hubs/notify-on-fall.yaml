@@ -1,6 +1,8 @@
 blueprint:
   name: Roomsight, notify on a fall
-  description: Sends a message when a room's fall alarm comes on, and repeats it until the alarm clears.
+  description: >-
+    Sends a message when a room's fall alarm comes on, and repeats it until someone answers or the alarm clears.
+    If nobody answers, or nobody comes, a second contact is told too.
   domain: automation
   input:
     fall:
@@ -22,49 +24,174 @@ blueprint:
         number:
           min: 1
           max: 120
+    coming:
+      name: The room's “Someone is coming” sensor
+      default: ""
+      selector:
+        entity:
+          filter:
+            - domain: binary_sensor
+    acknowledge:
+      name: The room's “Acknowledge” button
+      description: With it, the companion app's message has an “I'm coming” button.
+      default: ""
+      selector:
+        entity:
+          filter:
+            - domain: button
+    clear:
+      name: The room's “Clear fall” button
+      description: With it, the message has a “False alarm” button too.
+      default: ""
+      selector:
+        entity:
+          filter:
+            - domain: button
+    second_notifier:
+      name: Notify action of the second contact
+      default: ""
+      selector:
+        text:
+    answer_minutes:
+      name: Minutes to wait for an answer
+      default: 3
+      selector:
+        number:
+          min: 1
+          max: 120
+    arrive_minutes:
+      name: Minutes from an answer until the alarm should be cleared
+      default: 20
+      selector:
+        number:
+          min: 1
+          max: 240
+    retry_seconds:
+      name: Seconds until a message that failed is tried again
+      default: 20
+      selector:
+        number:
+          min: 5
+          max: 300
 
 # Home Assistant ends a run on most errors, even with continue_on_error. So the run that keeps time never calls the
-# notifier: it fires an event, and each message is sent by a run of its own.
+# notifier. It fires a message, a second run tries that until it is sent, and each try is a run of its own.
 mode: parallel
 max: 100
 variables:
   fall: !input fall
+  notifier: !input notifier
+  second_notifier: !input second_notifier
+  coming: !input coming
+  acknowledge: !input acknowledge
+  clear: !input clear
+  repeat_minutes: !input repeat_minutes
+  answer_minutes: !input answer_minutes
+  arrive_minutes: !input arrive_minutes
+  buttons: >-
+    {{ [{'action': 'ROOMSIGHT ' ~ acknowledge, 'title': "I'm coming"}] * (acknowledge != '')
+       + [{'action': 'ROOMSIGHT ' ~ clear, 'title': 'False alarm', 'destructive': true}] * (clear != '') }}
 # The latched sensor, and not the room's event: it also fires for a fall that happened while the hub was down.
 triggers:
   - trigger: state
     entity_id: !input fall
     to: "on"
+  - id: pressed
+    trigger: event
+    event_type: mobile_app_notification_action
   - trigger: homeassistant
     event: start
-  - trigger: event
+  - id: reloaded
+    trigger: event
     event_type: automation_reloaded
   - id: message
     trigger: event
-    event_type: roomsight_fall_message
+    event_type: roomsight_message
+  - id: try
+    trigger: event
+    event_type: roomsight_try
 conditions:
-  - "{{ trigger.event.data.automation == this.entity_id if trigger.id == 'message' else is_state(fall, 'on') }}"
+  - >-
+    {% if trigger.id in ('message', 'try') %}{{ trigger.event.data.automation == this.entity_id }}
+    {% elif trigger.id == 'pressed' %}{{ trigger.event.data.action in buttons | map(attribute='action') }}
+    {% else %}{{ is_state(fall, 'on') and (trigger.id != 'reloaded' or not this.attributes.current) }}{% endif %}
 actions:
-  - if: "{{ trigger is defined and trigger.id | default('') == 'message' }}"
-    then:
-      - action: !input notifier
-        data:
-          title: Someone may have fallen
-          message: "{{ state_attr(fall, 'friendly_name') }} is on."
-    else:
+  - choose:
+      - conditions:
+          - condition: trigger
+            id: try
+        sequence:
+          - action: "{{ trigger.event.data.notifier }}"
+            data: "{{ trigger.event.data.content }}"
+          - delay: 0.2
+          - event: roomsight_sent
+            event_data:
+              number: "{{ trigger.event.data.number }}"
+      - conditions:
+          - condition: trigger
+            id: message
+        sequence:
+          - variables:
+              number: "n{{ context.id }}"
+          - repeat:
+              sequence:
+                - event: roomsight_try
+                  event_data:
+                    automation: "{{ this.entity_id }}"
+                    number: "{{ number }}"
+                    notifier: "{{ trigger.event.data.notifier }}"
+                    content: "{{ trigger.event.data.content }}"
+                - wait_for_trigger:
+                    - trigger: event
+                      event_type: roomsight_sent
+                      event_data:
+                        number: "{{ number }}"
+                  timeout:
+                    seconds: !input retry_seconds
+              until: "{{ wait.trigger is not none or repeat.index >= 6 }}"
+      - conditions:
+          - condition: trigger
+            id: pressed
+        sequence:
+          - action: button.press
+            target:
+              entity_id: "{{ trigger.event.data.action.split(' ')[1] }}"
+    default:
+      - variables:
+          since: "{{ now().timestamp() }}"
       - repeat:
           sequence:
-            - event: roomsight_fall_message
-              event_data:
-                automation: "{{ this.entity_id }}"
+            - variables:
+                answered: "{{ is_state(coming, 'on') }}"
+                left_s: >-
+                  {{ (states[coming].last_changed.timestamp() + 60 * arrive_minutes if answered
+                      else since + 60 * answer_minutes) - now().timestamp() }}
+                late: "{{ left_s < 0.1 }}"
+                message: >-
+                  {{ state_attr(fall, 'friendly_name') }} is on.
+                  {%- if late and answered %} Someone answered, but has not cleared it.
+                  {%- elif late and coming %} Nobody has answered.{% endif %}
+                for_the_app: >-
+                  {{ {'data': {'actions': buttons, 'tag': fall, 'ttl': 0, 'priority': 'high',
+                               'push': {'interruption-level': 'critical'}}} if buttons else {} }}
+            - repeat:
+                for_each: "{{ ([notifier, second_notifier] if late else [] if answered else [notifier]) | select | list }}"
+                sequence:
+                  - event: roomsight_message
+                    event_data:
+                      automation: "{{ this.entity_id }}"
+                      notifier: "{{ repeat.item }}"
+                      content: "{{ dict(for_the_app, title='Someone may have fallen', message=message) }}"
             # A sensor that has become unavailable has not cleared. If it comes on again, a new run takes over.
             - wait_for_trigger:
-                - trigger: state
+                - id: changed
+                  trigger: state
                   entity_id: !input fall
                   to: ["on", "off"]
-                - id: reloaded
-                  trigger: event
-                  event_type: automation_reloaded
+                - trigger: template
+                  value_template: "{{ is_state(coming, 'on') != answered }}"
               timeout:
-                minutes: !input repeat_minutes
-          until: >-
-            {{ is_state(fall, 'off') or (wait.trigger is not none and (wait.trigger.id != 'reloaded' or is_state(fall, 'on'))) }}
+                seconds: >-
+                  {{ 60 * repeat_minutes if late or not (answered or second_notifier)
+                     else [left_s, 60 * repeat_minutes] | min }}
+          until: "{{ is_state(fall, 'off') or (wait.trigger is not none and wait.trigger.id == 'changed') }}"

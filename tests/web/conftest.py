@@ -1,5 +1,6 @@
 import os
 import shutil
+import urllib.request
 from contextlib import suppress
 
 import pytest
@@ -9,6 +10,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.actions.pointer_input import PointerInput
 
+from agent.publish.loopback import HOST
 from tests.broker import wait_for
 
 QUIET = "--headless --disable-gpu --disable-quic --no-first-run "
@@ -35,6 +37,21 @@ class Browser:
         options.add_experimental_option("mobileEmulation", {"deviceMetrics": metrics})
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
         self.driver = webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+
+    def visit(self, port, view):
+        def is_served():
+            with suppress(OSError):
+                return urllib.request.urlopen(f"http://{HOST}:{port}/static/icon.svg").status == 200
+
+        wait_for(is_served, 60)
+        self.driver.get("about:blank")
+        self.driver.get(f"http://{HOST}:{port}/#{view}")
+
+    def overlaps(self, selector):
+        script = """const boxes = [...document.querySelectorAll(arguments[0])].map(e => e.getBoundingClientRect());
+            return boxes.filter((a, at) => boxes.slice(0, at).some(b =>
+                a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom)).length"""
+        return self.driver.execute_script(script, selector)
 
     def text(self, selector):
         """What shows of the elements that match."""
@@ -69,13 +86,13 @@ class Browser:
         field.clear()
         field.send_keys(text)
 
-    def stroke(self, *places):
-        """Presses at the first place in the room, and lets go at the last."""
-        script = """const plan = document.getElementById("plan"), [places] = arguments;
+    def stroke(self, *places, on="layers"):
+        """Presses at the first place, and lets go at the last: in metres, or `on` "depth" in its pixels."""
+        script = """const plan = document.getElementById("plan"), [places, on] = arguments;
             plan.scrollIntoView({block: "nearest"});
-            const matrix = document.getElementById("layers").getScreenCTM();
+            const matrix = document.getElementById(on).getScreenCTM();
             return places.map(([x, y]) => new DOMPoint(x, y).matrixTransform(matrix)).map(({x, y}) => [x, y])"""
-        first, *rest = self.driver.execute_script(script, places)
+        first, *rest = self.driver.execute_script(script, places, on)
         kind = "touch" if self._touch else "mouse"
         actions = ActionBuilder(self.driver, mouse=PointerInput(kind, kind), duration=30)
         actions.pointer_action.move_to_location(*first).pointer_down()
@@ -84,10 +101,10 @@ class Browser:
         actions.pointer_action.pointer_up()
         actions.perform()
 
-    def draw(self, kind, *corners):
+    def draw(self, kind, *corners, on="layers"):
         self.click(f"[data-kind={kind}]")
         for corner in corners:
-            self.stroke(corner)
+            self.stroke(corner, on=on)
 
     def script_errors(self):
         return [entry["message"] for entry in self.driver.get_log("browser") if entry["source"] != "network"]

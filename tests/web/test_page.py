@@ -2,13 +2,11 @@
 
 import subprocess
 import sys
-import urllib.request
-from contextlib import suppress
 
 import pytest
 
 from agent.cli import main
-from agent.publish.loopback import HOST, free_port
+from agent.publish.loopback import free_port
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.world import Film, World
@@ -31,29 +29,18 @@ def lasting_fall(tmp_path_factory):
     return path
 
 
-def is_served(port):
-    with suppress(OSError):
-        return urllib.request.urlopen(f"http://{HOST}:{port}/static/icon.svg").status == 200
-
-
-def visit(browser, port, view):
-    wait_for(lambda: is_served(port), 60)
-    browser.driver.get("about:blank")
-    browser.driver.get(f"http://{HOST}:{port}/#{view}")
-
-
 def test_a_replayed_fall_is_watched_explained_and_cleared(browser, lasting_fall):
     port = free_port()
     with subprocess.Popen(
         [sys.executable, "-m", "agent", "replay", lasting_fall, "--web", str(port)]
     ) as replay:
         try:
-            visit(browser, port, "room")
-            browser.wait_for("#alarm", "Someone may have fallen")
+            browser.visit(port, "room")
+            browser.wait_for("#watching", "Someone may have fallen")
             browser.wait_for("#people", "Lying on the floor")
             browser.wait_for("#mount", f"{room_of().pose.height_m:.2f} m")
             wait_for(
-                lambda: browser.driver.execute_script("return document.getElementById('depth').naturalWidth")
+                lambda: browser.driver.execute_script("return document.getElementById('depth').href.baseVal")
             )
             assert browser.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")
             for pixels in range(0, 400, 20):
@@ -61,13 +48,13 @@ def test_a_replayed_fall_is_watched_explained_and_cleared(browser, lasting_fall)
                 browser.driver.execute_script(scroll, pixels)
                 assert all(map(browser.reaches, ("#clear-fall", "nav a:first-child", "nav a:last-child")))
             browser.click("nav a[href='#why']")
-            browser.wait_for("#curve-of", "Person 1, alarm at")
+            browser.wait_for("#curve-of", "Person 1, alarm on")
             browser.wait_for("#tracks", "Person 1")
             browser.click("nav a[href='#events']")
             browser.wait_for("#events", "Fell")
             browser.click("#clear-fall")
             browser.wait_for("#events", "Alarm cleared by hand")
-            assert browser.text("#alarm") == ""
+            assert browser.text("#watching") == "Watching for falls"
         finally:
             replay.kill()
     browser.wait_for("#trouble", "does not answer")
@@ -80,10 +67,11 @@ def test_a_drawn_zone_reaches_the_hub_and_outlasts_a_restart(browser, daemon, br
     settings = f'[web]  # for Monday\'s visit\nport = {port}\ntoken_file = "{tmp_path / "token"}"\n'
     daemon.configure(broker.url, lasting_fall, settings).start()
     room_file = (tmp_path / "room.toml").read_bytes()
-    visit(browser, port, "places")
+    browser.visit(port, "places")
     browser.type("[name=token]", TOKEN + "\n")
     browser.click("nav a[href='#places']")
-    browser.wait_for("#marks", "lying on the floor")
+    browser.click("#as-plan")
+    browser.wait_for("#labels", "lying on the floor")
 
     browser.draw("zones", RUG[0], RUG[2], RUG[1], RUG[3], RUG[0])
     browser.click("#save")
@@ -98,9 +86,10 @@ def test_a_drawn_zone_reaches_the_hub_and_outlasts_a_restart(browser, daemon, br
 
     daemon.kill()
     daemon.start()
-    visit(browser, port, "places")
+    browser.visit(port, "places")
     browser.wait_for("#places", MARKUP)
-    browser.wait_for("#shapes", f"{MARKUP} · 1")
+    browser.click("#as-plan")
+    browser.wait_for("#labels", f"{MARKUP} · 1")
     assert browser.driver.find_elements("css selector", "img[src=x]") == []
     assert (tmp_path / "room.toml").read_bytes() == room_file
 
@@ -131,7 +120,7 @@ def test_the_page_says_that_the_broker_refuses_and_that_the_typed_pose_is_wrong(
         daemon.configure(
             broker.url, lasting_fall, f"[web]\nport = {port}", camera="height_m = 1\npitch_deg = 0"
         ).start()
-        visit(browser, port, "events")
+        browser.visit(port, "events")
         browser.wait_for("#trouble", "refuses topics under roomsight/hall/")
         browser.wait_for("#trouble", "but the floor in view says")
         browser.click("#test-alarm")

@@ -9,7 +9,7 @@ from agent.sim.mesh import Mesh
 from tools.stage import aids, cloth
 from tools.stage.assets import Assets
 from tools.stage.furniture import Piece
-from tools.stage.skeleton import CROWN, NECK, PELVIS, WRISTS, tilt_deg, turned
+from tools.stage.skeleton import CROWN, NECK, PELVIS, WRISTS, lowest_m, tilt_deg, turned
 from tools.stage.solids import tubes
 
 ON_FOOT, ON_FOOT_SHARES = ("standing", "lying", "low", "grounded"), (0.36, 0.32, 0.13, 0.19)
@@ -40,7 +40,7 @@ def labelled(mesh: Mesh, joints: np.ndarray, kind: str, stature_m: float, raised
     sits = (
         kind == "grounded"
         and tilt_deg(joints) < 60
-        and joints[PELVIS, 2] - mesh.vertices[:, 2].min() < 0.15 * stature_m
+        and joints[PELVIS, 2] - lowest_m(joints, mesh.vertices) < 0.15 * stature_m
     )
     posture = "sitting" if sits or kind == "seated" else kind if kind in POSTURES else "low"
     return Extra(
@@ -54,7 +54,9 @@ def posed(assets: Assets, kind: str, rng: np.random.Generator, raised: bool = Fa
     body = assets.wardrobe.body(rng, rng.uniform(0.8, 1.3)) if at_play else assets.wardrobe.anyone(rng)
     mesh, joints = body.posed(assets.poses.draw(kind, rng))
     lowest = (
-        np.partition(mesh.vertices[:, 2], 150)[150] - 0.03 if kind == "lying" else mesh.vertices[:, 2].min()
+        np.partition(mesh.vertices[:, 2], 150)[150] - 0.03
+        if kind == "lying"
+        else lowest_m(joints, mesh.vertices)
     )
     down = -joints[PELVIS, 0], -joints[PELVIS, 1], -lowest
     extra, joints = labelled(mesh, joints, kind, body.stature_m, raised).placed(*down), joints + down

@@ -87,9 +87,11 @@ def _skin(body: MeshBody, tumbles: list[Tumble], capsules: np.ndarray, t: float)
     joints = skeleton.of_capsules(capsules)
     for tumble in tumbles:
         joints = tumble.over(joints, t)
-    mesh, _ = body.posed(joints)
+    mesh, joints = body.posed(joints)
     return mesh.placed(
-        0, 0, (capsules[:, [2, 5]].min(axis=1) - capsules[:, 6]).min() - mesh.vertices[:, 2].min()
+        0,
+        0,
+        (capsules[:, [2, 5]].min(axis=1) - capsules[:, 6]).min() - skeleton.lowest_m(joints, mesh.vertices),
     )
 
 

@@ -6,6 +6,9 @@ PELVIS, CHEST, NECK, CROWN = range(4)
 SHOULDERS, ELBOWS, WRISTS, HIPS, KNEES, ANKLES = ([at, at + 3] for at in (4, 5, 6, 10, 11, 12))  # left, right
 PARENTS = np.array([0, 0, 1, 2, 1, 4, 5, 1, 7, 8, 0, 10, 11, 0, 13, 14])
 JOINTS = len(PARENTS)
+FLESH_M = np.array(
+    [0.14, 0.12, 0.06, 0.08, *[0.06] * 6, *[0.1, 0.06, 0.09] * 2]
+)  # at most, beneath each joint
 
 
 def of_capsules(capsules: np.ndarray) -> np.ndarray:
@@ -36,3 +39,8 @@ def tilt_deg(joints: np.ndarray) -> float:
     """Of the trunk, from upright."""
     trunk = joints[NECK] - joints[PELVIS]
     return float(np.degrees(np.arctan2(np.hypot(trunk[0], trunk[1]), trunk[2])))
+
+
+def lowest_m(joints: np.ndarray, vertices: np.ndarray) -> float:
+    """Where a body rests. Its ankles do not bend, so the toes of someone who kneels go into the floor."""
+    return float(max(vertices[:, 2].min(), (joints[:, 2] - FLESH_M).min()))

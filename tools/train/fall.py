@@ -41,6 +41,7 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
     if rng.random() < 0.4:  # writhing
         heights += (heights[:, 1:2] < 0.3) * np.abs(drift[:, :1]) * rng.uniform(0, 0.08)
     hidden_m = rng.uniform(0.4, 1.0) * (rng.random() < 0.2)
+    missed = FPS * rng.uniform(0.2, 0.6) * (rng.random() < 0.2)  # the model may lose them on the way
     shown = np.flatnonzero(motion.heights.max(axis=1) > hidden_m + 0.1)
     judged = [at for at in motion.arrivals if len(shown) and at <= shown[-1]]
     if len(shown) and shown[-1] < len(heights) - FPS:
@@ -55,7 +56,8 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
             if at > shown[-1] and descent.history:
                 descent.add(descent.history[-1].sunk_below(hidden_m + 0.05, at / FPS))
                 break
-            descent.add(Moment(at / FPS, 0, 0, *heights[at]))
+            if not 0 <= arrival - at < missed:
+                descent.add(Moment(at / FPS, 0, 0, *heights[at]))
         if descent.history:
             yield descent.describe(now / FPS, rng.uniform(0.9, 1.12))[0]
 

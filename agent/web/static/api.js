@@ -24,3 +24,5 @@ export async function repeat(pauseMs, round) {
     await new Promise((resume) => setTimeout(resume, wait ?? pauseMs));
   }
 }
+
+export const order = (name) => command(name).catch((error) => alert(`That did not work: ${error.message}.`));

@@ -20,7 +20,8 @@ export function show(element, children) {
 }
 
 export const tone = (id) => `p${id % 6}`;
-export const clock = (time) => new Date(time).toLocaleTimeString();
+const CALENDAR = new Intl.DateTimeFormat([], { dateStyle: "medium", timeStyle: "medium" });
+export const moment = (time) => CALENDAR.format(new Date(time));
 export const nothing = (text) => [html("li", { class: "quiet" }, text)];
 export const orElse = (rows, text) => (rows.length ? rows : nothing(text));
 export const figure = (name, value, bad) =>

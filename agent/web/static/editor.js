@@ -2,8 +2,9 @@
 
 import { ask } from "./api.js";
 import { $, described, html, orElse, show, svg } from "./dom.js";
-import { listeners, move, pointOf, scale } from "./plan.js";
-import { KINDS, between, handles, pack, shapeMark, tallyOf, titleOf, unpack } from "./shapes.js";
+import { setLabels } from "./labels.js";
+import { KINDS, between, handles, heightOf, isRaised, labelOf, pack, shapeMark, tallyOf, titleOf, unpack } from "./shapes.js";
+import { listeners, move, onPicture, pointOf, scale } from "./stage.js";
 
 const TAP_PX = 6; // a finger that moves less has not dragged
 const CLOSE_PX = 18; // a tap this near the first corner closes the polygon
@@ -11,6 +12,7 @@ const MAX_CORNERS = 64;
 const plan = $("plan");
 let saved = null; // as the daemon last gave them
 let shapes = [];
+let offers = []; // what the camera takes for a bed, a sofa or a door
 let chosen = null;
 let corner = null;
 let draft = null; // the shape being drawn
@@ -29,6 +31,23 @@ export async function showPlaces(live, editing) {
   render();
 }
 
+export function showOffers(offered) {
+  // They are kept while they hardly change, so that none moves under a finger.
+  const moved = ({ kind, polygon }, at) => kind !== offers[at].kind || Math.hypot(...middleOf(polygon).map((value, axis) => value - middleOf(offers[at].points)[axis])) > 0.3;
+  if (offered.length === offers.length && !offered.some(moved)) return;
+  offers = offered.map(({ kind, polygon }) => ({ kind, name: `${KINDS[kind].title}?`, points: polygon }));
+}
+
+const middleOf = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+
+async function accept(at) {
+  const [offer] = offers.splice(at, 1);
+  const unsaved = changed();
+  draft = { ...offer, name: "" };
+  finish();
+  if (!unsaved) await save();
+}
+
 function adopt(answer) {
   [saved, shapes, chosen, corner, overwrite] = [answer, unpack(answer.places), null, null, null];
   $("toml").textContent = answer.toml || "# none";
@@ -44,15 +63,20 @@ function choose(shape, at = null) {
 }
 
 function render() {
-  const { toScreen } = scale();
+  const stage = scale();
+  const offered = active && !draft ? offers : [];
   plan.classList.toggle("editing", active);
   plan.classList.toggle("drawing", active && draft !== null);
-  show($("shapes"), shapes.map((shape, at) => shapeMark(shape, at, active && shape === chosen, state, toScreen)));
-  const sketch = draft?.points.map(toScreen);
+  show($("shapes"), [
+    ...shapes.map((shape, at) => shapeMark(shape, { "data-place": at }, active && shape === chosen ? "chosen" : "", stage)),
+    ...offered.map((offer) => shapeMark(offer, {}, "offer", stage)),
+  ]);
+  setLabels("places", [...shapes, ...offered].flatMap((shape) => labelOf(shape, state, stage)));
+  const sketch = draft?.points.map((place) => stage.toScreen(place, draft.z));
   show($("handles"), !active ? [] : draft ? [
     svg("polyline", { class: `shape draft ${draft.kind}`, points: sketch.join(" ") }),
     ...sketch.map(([cx, cy]) => svg("circle", { class: `handle ${draft.kind}`, cx, cy, r: 6 })),
-  ] : chosen ? handles(chosen, corner, toScreen) : []);
+  ] : chosen ? handles(chosen, corner, stage) : []);
   renderForm();
 }
 
@@ -72,22 +96,31 @@ function renderForm() {
       html("button", { class: "grow", "data-place": at }, described(titleOf(shape), shape.name && KINDS[shape.kind].title)),
       html("span", { class: "end" }, tallyOf(shape, state)));
   show($("places"), orElse(shapes.map(row), "None yet."));
+  const offerRow = ({ kind, points }, at) =>
+    html("li", { class: kind }, html("i", { class: "swatch" }),
+      described(KINDS[kind].title, `at ${middleOf(points).map((value) => value.toFixed(1)).join(", ")} m`),
+      html("button", { class: "good", "data-offer": at }, "Accept"));
+  show($("offers"), offers.map(offerRow));
+  $("offered").hidden = !offers.length;
 }
 
 function hint() {
   if (draft) {
-    const how = draft.kind === "lines" ? "Tap its two ends." : "Tap each corner, then the first one again.";
+    const how = draft.kind === "lines" ? "Tap its two ends." : `Tap each corner ${!onPicture() ? "" : isRaised(draft) ? "of its top " : "on the floor "}and then the first again.`;
     return `${how} ${KINDS[draft.kind].effect}`;
   }
-  if (!chosen) return "Choose what to draw, or tap a place on the plan to change it.";
+  if (!chosen) return "Choose what to draw, or tap a place to change it.";
   if (corner !== null) return `This corner is at x ${chosen.points[corner][0]} m, y ${chosen.points[corner][1]} m.`;
   return `Drag it, or one of its corners. ${chosen.kind === "lines" ? "" : "A small dot adds a corner."}`;
 }
 
 function addCorner(point) {
-  const near = (other) => other && Math.hypot(other[0] - point[0], other[1] - point[1]) * scale().zoom < CLOSE_PX;
+  const { toScreen, toRoom, seatAt } = scale();
+  draft.z ||= isRaised(draft) ? seatAt(point) : 0;
+  const near = (place) => place && Math.hypot(...toScreen(place, draft.z).map((value, axis) => value - point[axis])) < CLOSE_PX;
   if (draft.points.length >= 3 && near(draft.points[0])) return finish();
-  if (!near(draft.points.at(-1))) draft.points.push(snap(point));
+  if (!toRoom(point, draft.z)) return say("Places need a floor in view.", "bad");
+  if (!near(draft.points.at(-1))) draft.points.push(snap(toRoom(point, draft.z)));
   if (draft.points.length === (draft.kind === "lines" ? 2 : MAX_CORNERS)) finish();
 }
 
@@ -111,17 +144,21 @@ function press(event) {
   } else if (data.corner) corner = Number(data.corner);
   else if (data.place) choose(shapes[data.place]);
   const held = Object.keys(data).length > 0;
-  drag = { from: pointOf(event), screen: [event.clientX, event.clientY], points: held && [...chosen.points], moved: false };
+  drag = { from: pointOf(event), last: pointOf(event), points: held && [...chosen.points], moved: false };
   plan.setPointerCapture(event.pointerId);
   render();
 }
 
 function pull(event) {
   if (!drag || !event.isPrimary) return;
-  drag.moved ||= Math.hypot(event.clientX - drag.screen[0], event.clientY - drag.screen[1]) > TAP_PX;
+  const [point, last] = [pointOf(event), drag.last];
+  drag.moved ||= Math.hypot(point[0] - drag.from[0], point[1] - drag.from[1]) > TAP_PX;
   if (!drag.moved) return;
-  const [dx, dy] = pointOf(event).map((value, axis) => value - drag.from[axis]);
-  if (!drag.points) return move(-dx, -dy);
+  drag.last = point;
+  if (!drag.points) return move(point[0] - last[0], point[1] - last[1]);
+  const stage = scale();
+  const [from, to] = [drag.from, point].map((end) => stage.toRoom(end, heightOf(chosen, stage)) ?? [0, 0]);
+  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
   chosen.points = drag.points.map(([x, y], at) => (corner === null || corner === at ? snap([x + dx, y + dy]) : [x, y]));
   render();
 }
@@ -172,6 +209,7 @@ const actions = {
     choose(null);
     plan.scrollIntoView({ block: "nearest" });
   },
+  offers: ({ target: { dataset } }) => dataset.offer && saved && accept(Number(dataset.offer)),
   places: ({ target }) => {
     draft = null;
     choose(shapes[target.closest("[data-place]")?.dataset.place] ?? null);

@@ -1,7 +1,7 @@
 // The Events view: what has happened, the daemon's health, and the test alarm's way to the hub.
 
 import { command } from "./api.js";
-import { $, clock, described, figure, html, orElse, show, tone } from "./dom.js";
+import { $, described, figure, html, moment, orElse, show, tone } from "./dom.js";
 
 const HUB_PATIENCE_S = 10;
 const WORDS = {
@@ -23,8 +23,7 @@ export function showEvents({ events, health, broker, state }) {
   const row = (event) => {
     const alarm = ["fall", "long_lie"].includes(event.event_type);
     return html("li", { class: alarm ? "fallen bad" : event.person === null ? "" : tone(event.person) },
-      html("span", { class: "badge" }, event.person ?? "T"), described(WORDS[event.event_type](event)),
-      html("time", {}, clock(event.time)));
+      html("span", { class: "badge" }, event.person ?? "T"), described(WORDS[event.event_type](event), moment(event.time)));
   };
   show($("events"), orElse(events.map(row).reverse(), "Nothing has happened yet."));
   const measured = (name, value, unit) => value !== null && figure(name, `${Math.round(value)} ${unit}`);
@@ -40,8 +39,10 @@ export function showEvents({ events, health, broker, state }) {
     figure("People seen", state.seen),
     health.shed.length > 0 && figure("Too busy for", health.shed.join(", "), true),
   ].filter(Boolean));
-  show($("test"), steps(broker).map(([style, text]) => html("li", { class: style }, text)));
+  show($("test"), testSteps(broker));
 }
+
+export const testSteps = (broker) => steps(broker).map(([style, text]) => html("li", { class: style }, text));
 
 function steps(broker) {
   if (refusal) return [["bad", `Not sent: ${refusal}.`]];
@@ -55,6 +56,8 @@ function steps(broker) {
   return [["good", `✓ The broker at ${broker.url} took the test.`], reached === "hub" ? ["good", "✓ The hub answered."] : silence];
 }
 
-$("test-alarm").onclick = async () => {
+export async function sendTest() {
   refusal = await command("test_alarm").then(() => null, (error) => error.message);
-};
+}
+
+$("test-alarm").onclick = sendTest;

@@ -1,18 +1,21 @@
 // Keeps the page fresh, and switches between its views.
 
-import { ask, command, repeat } from "./api.js";
+import { ask, order, repeat } from "./api.js";
+import { refreshClips } from "./clips.js";
 import { $ } from "./dom.js";
-import { showPlaces } from "./editor.js";
+import { showOffers, showPlaces } from "./editor.js";
 import { showEvents } from "./events.js";
-import { showPeople, showRoom } from "./plan.js";
-import { showMount, showPicture, showRoster } from "./room.js";
+import { showPeople } from "./people.js";
+import { showColor, showMount, showRoster } from "./room.js";
+import { refreshPicture, showRoom } from "./stage.js";
+import { showWalk } from "./walk.js";
+import { showWatch } from "./watch.js";
 import { showWhy } from "./why.js";
 
 const STALE_S = 4;
 const TROUBLES = {
   starting: "The camera is starting.",
   offline: "The camera is offline.",
-  paused: "The room is paused, so nothing is watched. Resume it from the hub.",
   covered: "The camera is covered. People are shown as they were last seen.",
   moved: "The camera has moved, and the room is being learned again.",
   no_floor: "No floor is in view, so there are no positions and no falls.",
@@ -22,7 +25,7 @@ let view = "room";
 let live = null;
 
 function switchView() {
-  view = ["places", "events", "why"].find((name) => location.hash === `#${name}`) ?? "room";
+  view = ["places", "test", "events", "why"].find((name) => location.hash === `#${name}`) ?? "room";
   document.body.dataset.view = view;
   for (const side of document.querySelectorAll("aside")) side.hidden = side.dataset.view !== view;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
@@ -40,6 +43,7 @@ async function refresh() {
   live = await ask(view === "why" ? "live?why" : "live").catch(() => null);
   if (!live?.state || live.age_s > STALE_S) {
     showCondition(live ? "Waiting for the next frame." : "Roomsight does not answer. Trying again.", false);
+    showWatch(null);
     return 1000;
   }
   const { state, health, broker } = live;
@@ -49,33 +53,29 @@ async function refresh() {
   const crowded = health.crowded && "More people are in view than can be counted.";
   const troubles = [TROUBLES[state.camera], sentence(health.problem), sentence(broker?.problem), crowded];
   showCondition(troubles.filter(Boolean).join(" "), !live.blind);
-  $("alarm").hidden = !state.fall;
+  showWatch(live);
   $("knocked").hidden = !state.check_zones;
   showPeople(state, view !== "why");
   showRoster(live);
   showEvents(live);
   showWhy(live.why);
+  showWalk(live, view === "test");
   await showPlaces(live, view === "places");
 }
 
 async function refreshPlan() {
   const plan = await ask("plan");
   showRoom(plan);
-  $("no-plan").hidden = Boolean(plan.bounds);
+  showOffers(plan.offers);
   showMount(plan);
   return plan.bounds ? null : 500;
 }
 
 async function refreshPictures() {
-  const wanted = view === "room" && live?.state && !live.blind;
-  await Promise.all([showPicture("depth", wanted), showPicture("color", wanted && live.color)]);
+  const seeing = live?.state && !live.blind;
+  await Promise.all([refreshPicture(seeing && view !== "events"), showColor(seeing && view === "room" && live.color)]);
 }
 
-async function order(name) {
-  await command(name).catch((error) => alert(`That did not work: ${error.message}.`));
-}
-
-$("clear-fall").onclick = () => order("clear_fall");
 $("zones-checked").onclick = () => order("zones_checked");
 $("relearn").onclick = () => confirm("Whatever the camera sees now is taken for the empty room. Is it empty?") && order("relearn");
 addEventListener("hashchange", switchView);
@@ -83,3 +83,4 @@ switchView();
 repeat(200, refresh);
 repeat(4000, refreshPlan);
 repeat(300, refreshPictures);
+repeat(1500, async () => (view === "events" && live ? refreshClips(live.falls.keep_depth_days) : 200));

@@ -1,4 +1,4 @@
-// The places: their kinds, the form that the daemon has them in, and how they look on the plan.
+// The places: their kinds, the form that the daemon has them in, and how they look on the stage.
 
 import { svg } from "./dom.js";
 
@@ -35,26 +35,39 @@ export const titleOf = (shape) => shape.name || KINDS[shape.kind].title;
 export const between = (a, b) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 
 export function tallyOf({ kind, name }, state) {
+  if (kind === "beds") return state?.beds[name] === true ? "occupied" : "";
   const now = Object.hasOwn(state?.[kind] ?? {}, name) && state[kind][name];
   return !now ? "" : kind === "zones" ? `${now.count}` : `${now.in} in, ${now.out} out`;
 }
 
-export function shapeMark(shape, index, chosen, state, toScreen) {
-  const corners = shape.points.map(toScreen);
-  const x = corners.reduce((sum, [value]) => sum + value, 0) / corners.length;
-  const top = Math.min(...corners.map(([, value]) => value));
-  const letters = [...titleOf(shape)];
-  const title = letters.length > LABEL_LETTERS ? `${letters.slice(0, LABEL_LETTERS - 1).join("")}…` : titleOf(shape);
-  const label = [title, tallyOf(shape, state)].filter(Boolean).join(" · ");
-  return svg("g", { class: shape.kind, "data-place": index },
+export const isRaised = (shape) => ["beds", "sofas"].includes(shape.kind);
+
+// On the picture, a bed or a sofa is drawn at the height of its top.
+export const heightOf = (shape, stage) => (isRaised(shape) ? (shape.z ||= stage.seatWithin(shape.points)) : 0);
+
+export function shapeMark(shape, data, style, stage) {
+  const corners = stage.outline(shape.points, heightOf(shape, stage));
+  return svg("g", { class: shape.kind, ...data },
     svg("polygon", { class: "grip", points: corners.join(" ") }),
-    svg("polygon", { class: `shape ${shape.kind}${chosen ? " chosen" : ""}`, points: corners.join(" ") }),
-    shape.kind === "lines" && inwardArrow(...corners),
-    shape.kind !== "outline" && svg("text", { class: "label", x, y: top - (shape.kind === "lines" && corners[0][0] < corners[1][0] ? 26 : 11) }, label));
+    svg("polygon", { class: `shape ${shape.kind} ${style}`, points: corners.join(" ") }),
+    shape.kind === "lines" && corners.length === 2 && inwardArrow(...corners));
 }
 
-export function handles(shape, chosenCorner, toScreen) {
-  const corners = shape.points.map(toScreen);
+export function labelOf(shape, state, stage) {
+  const within = (value, most) => Math.min(Math.max(value, 0), most);
+  const corners = stage.outline(shape.points, heightOf(shape, stage));
+  const [xs, ys] = [corners.map(([x]) => x), corners.map(([, y]) => y)];
+  const shows = Math.max(...xs) > 0 && Math.min(...xs) < stage.width && Math.max(...ys) > 0 && Math.min(...ys) < stage.height;
+  if (shape.kind === "outline" || !shows) return [];
+  const x = (within(Math.min(...xs), stage.width) + within(Math.max(...xs), stage.width)) / 2;
+  const y = within(Math.min(...ys), stage.height) - (shape.kind === "lines" && xs[0] < xs[1] ? 26 : 11);
+  const letters = [...titleOf(shape)];
+  const title = letters.length > LABEL_LETTERS ? `${letters.slice(0, LABEL_LETTERS - 1).join("")}…` : titleOf(shape);
+  return [{ at: [x, y], text: [title, tallyOf(shape, state)].filter(Boolean).join(" · "), style: shape.kind }];
+}
+
+export function handles(shape, chosenCorner, stage) {
+  const corners = shape.points.map((place) => stage.toScreen(place, heightOf(shape, stage)));
   const handle = ([cx, cy], data, r, style) =>
     svg("g", { class: shape.kind, ...data },
       svg("circle", { class: "reach", cx, cy, r: 2.6 * r }), svg("circle", { class: `handle ${style}`, cx, cy, r }));

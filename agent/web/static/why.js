@@ -1,7 +1,8 @@
 // The Why view: what the tracker and the fall rule are going by.
 
-import { $, clock, described, html, orElse, show, svg, tone } from "./dom.js";
-import { scale } from "./plan.js";
+import { $, described, html, moment, orElse, show, svg, tone } from "./dom.js";
+import { setLabels } from "./labels.js";
+import { scale } from "./stage.js";
 
 const CONTACTS = { seen: "in view", merged: "merged with something", hidden: "hidden", sunk: "down out of sight" };
 const FEATURES = {
@@ -12,21 +13,18 @@ const CURVE_S = 10;
 let newestAlarm = null;
 
 export function showWhy(why) {
+  const { toScreen, outline } = scale();
+  const followed = why?.tracks.filter((track) => track.particles.length) ?? [];
+  setLabels("tracks", followed.map((track) => ({ at: toScreen(track.particles[0]), text: nameOf(track), style: toneOf(track) })));
   if (!why) return show($("inside"), []);
-  const { toScreen, zoom } = scale();
-  const side = why.cell_m * zoom;
   const voxel = ([x, y, top, owner]) => {
-    const [left, far] = toScreen([x - why.cell_m / 2, y + why.cell_m / 2]);
+    const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(([a, b]) => [x + (a * why.cell_m) / 2, y + (b * why.cell_m) / 2]);
     const opacity = Math.min(0.15 + top / 2.4, 0.9);
-    return svg("rect", { class: `solid ${owner < 0 ? "ignore" : "outline"}`, x: left, y: far, width: side, height: side, opacity });
+    return svg("polygon", { class: `solid ${owner < 0 ? "ignore" : "outline"}`, points: outline(corners, top).join(" "), opacity });
   };
-  const particles = (track) => {
-    const dots = track.particles.map(toScreen);
-    const [x, y] = dots[0] ?? [];
-    return svg("g", { class: toneOf(track) }, ...dots.map(([cx, cy]) => svg("circle", { class: "solid", cx, cy, r: 1.6 })),
-      dots.length > 0 && svg("text", { class: "label", x, y: y - 0.4 * zoom }, nameOf(track)));
-  };
-  show($("inside"), [...why.voxels.map(voxel), ...why.tracks.map(particles)]);
+  const particles = (track) => svg("g", { class: toneOf(track) },
+    ...track.particles.map((place) => toScreen(place)).map(([cx, cy]) => svg("circle", { class: "solid", cx, cy, r: 1.6 })));
+  show($("inside"), [...why.voxels.map(voxel), ...followed.map(particles)]);
   show($("tracks"), orElse(why.tracks.map((track) =>
     html("li", { class: toneOf(track) }, described(nameOf(track), CONTACTS[track.contact]), bar(track.reliability, "marked"),
       html("span", { class: "end" }, track.reliability.toFixed(2)))), "Nothing is being tracked."));
@@ -48,7 +46,7 @@ function bar(share, style = "") {
 function showCurve({ tracks, alarms, band_m }) {
   const menu = $("curve-of");
   const choices = [
-    ...alarms.map((alarm) => [`a${alarm.number}`, `Person ${alarm.person}, alarm at ${clock(alarm.time)}`, alarm.curve]).reverse(),
+    ...alarms.map((alarm) => [`a${alarm.number}`, `Person ${alarm.person}, alarm on ${moment(alarm.time)}`, alarm.curve]).reverse(),
     ...tracks.filter((track) => track.person).map((track) => [`t${track.key}`, `${nameOf(track)}, now`, track.curve]),
   ];
   const wanted = alarms.length && alarms.at(-1).number !== newestAlarm ? choices[0][0] : menu.value;

@@ -1,0 +1,1 @@
+"""Runs the blueprints and dashboards in a real Home Assistant, against a real broker and the daemon."""

@@ -1,0 +1,117 @@
+"""A Home Assistant core with its MQTT integration, the blueprints, phones that fail once, and lights."""
+
+import asyncio
+import logging
+import shutil
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import yaml  # type: ignore[import-untyped]
+from homeassistant import bootstrap, config_entries, core, loader
+from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.setup import async_setup_component
+
+HUBS = Path(__file__).parents[2] / "docs/hubs"
+Automations = dict[str, tuple[str, dict[str, Any]]]  # by name: the blueprint, and its inputs
+
+
+class Assistant(logging.Handler):
+    def __init__(self, folder: Path, port: int, automations: Automations) -> None:
+        super().__init__(logging.WARNING)
+        self.hass = core.HomeAssistant(str(folder))
+        self.messages: dict[str, list[dict[str, Any]]] = defaultdict(list)  # by phone
+        self.writes: list[str] = []  # each is a row in a user's database
+        self.complaints: list[str] = []
+        self.passed = True
+        self._port, self._tried = port, set[str]()
+        self._automations = [
+            {"id": name, "alias": name, "use_blueprint": {"path": f"{blueprint}.yaml", "input": inputs}}
+            for name, (blueprint, inputs) in automations.items()
+        ]
+        self._phones = {
+            value.removeprefix("notify.")
+            for _, inputs in automations.values()
+            for key, value in inputs.items()
+            if key.endswith("notifier")
+        }
+        shutil.copytree(HUBS, folder / "blueprints/automation", dirs_exist_ok=True)
+        (folder / "configuration.yaml").write_text(yaml.safe_dump({"automation": self._automations}))
+
+    async def start(self) -> None:
+        hass = self.hass
+        hass.config.skip_pip = True
+        loader.async_setup(hass)
+        hass.config_entries = config_entries.ConfigEntries(hass, {})
+        await bootstrap.async_load_base_functionality(hass)
+        hass.config.components.update(
+            ("http", "file_upload", "websocket_api", "network")
+        )  # so no server starts
+        await async_setup_component(hass, "homeassistant", {})
+        broker = {"broker": "127.0.0.1", "port": self._port}
+        more = {
+            "options": {},
+            "unique_id": None,
+            "discovery_keys": MappingProxyType({}),
+            "subentries_data": None,
+        }
+        await hass.config_entries.async_add(
+            config_entries.ConfigEntry(
+                domain="mqtt", title="broker", source="user", version=1, minor_version=2, data=broker, **more
+            )
+        )
+        for phone in self._phones:
+            hass.services.async_register("notify", phone, self._notify)
+        for way in ("turn_on", "turn_off"):
+            hass.services.async_register("light", way, self._switch)
+        hass.bus.async_listen(EVENT_STATE_CHANGED, self._note)
+        logging.getLogger().addHandler(self)
+        await async_setup_component(hass, "automation", {"automation": self._automations})
+        await hass.async_start()
+
+    async def stop(self) -> None:
+        logging.getLogger().removeHandler(self)
+        await self.hass.async_stop(force=True)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        own = (
+            "homeassistant.components.automation",
+            "homeassistant.components.mqtt",
+            "homeassistant.helpers.template",
+        )
+        if record.name.startswith(own) and "no signal" not in (text := self.format(record)):
+            self.complaints.append(text)
+
+    def state(self, entity: str) -> str | None:
+        return state.state if (state := self.hass.states.get(entity)) else None
+
+    def told(self, phone: str, words: str = "") -> int:
+        return sum(words in message["message"] for message in self.messages[phone])
+
+    async def call(self, action: str, entity: str) -> None:
+        await self.hass.services.async_call(*action.split("."), {"entity_id": entity}, blocking=True)
+
+    async def expect(self, story: str, holds: Callable[[], object], within_s: float = 0) -> None:
+        deadline = time.monotonic() + within_s
+        while not (held := bool(holds())) and time.monotonic() < deadline:
+            await asyncio.sleep(0.05)
+        print("ok  " if held else "FAIL", story, flush=True)
+        self.passed &= held
+
+    async def _notify(self, call: core.ServiceCall) -> None:
+        """Each phone fails the first time, in one of the two ways that end a run."""
+        if call.service not in self._tried:
+            self._tried.add(call.service)
+            raise (HomeAssistantError if len(self._tried) % 2 else OSError)("no signal")
+        self.messages[call.service].append(dict(call.data))
+
+    async def _switch(self, call: core.ServiceCall) -> None:
+        for light in call.data["entity_id"]:
+            self.hass.states.async_set(light, call.service.removeprefix("turn_"))
+
+    async def _note(self, event: core.Event) -> None:
+        self.writes.append(event.data["entity_id"])
