@@ -43,13 +43,16 @@ bench: .venv/installed
 	sh tools/system_packages.sh libusb-1.0-0
 	$(BIN)/python -m tools.bench $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
-ablation: .venv/dev-installed
+ablation: .venv/dev-installed $(if $(DATA),.venv/train-installed)
 	$(BIN)/python -m tools.ablation $(if $(DATA),--data "$(DATA)")
 
-# The depth model takes about an hour and 6 GB of the user's cache. If it is stopped, it goes on from there.
+# The depth model takes about two hours and 6 GB of the user's cache. If it is stopped, it goes on from there.
 models: .venv/train-installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.shape render fit export --data "$(DATA)"
 	$(BIN)/python -m tools.train.fall --data "$(DATA)"
+	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.walkers --data "$(DATA)"
+	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.fit_face_network "$(DATA)"/faces/*.zip --out .venv/face_network.onnx
+	$(BIN)/python -m tools.train face_attributes "$(DATA)"/faces/*.zip --network .venv/face_network.onnx
 
 # Home Assistant needs Python 3.13 or newer: name one with HUB_PYTHON.
 HUB_PYTHON ?= python3.13

@@ -17,7 +17,7 @@ from agent.detect import Detector
 from agent.detect.boxes import bodies_in_boxes
 from agent.detect.checks import PersonCheck
 from agent.detect.classifier import PersonClassifier
-from agent.detect.silhouettes import SilhouetteDetector
+from agent.detect.upright import UprightPeople
 from agent.errors import InputError
 from agent.scene import Scene
 from agent.scene.color import ColorBackground
@@ -32,18 +32,20 @@ class Cameras:
         self._scenes: dict[str, Scene] = {}
         self._memories = dict(memories)  # used once, by each camera's first frame
         self._conditions: dict[str, str] = {}
-        self._settings = config.all_cameras
+        self._settings, self._models = config.all_cameras, config.models
         self._classifier = PersonClassifier(load_model("person", config.models))
         self._check = PersonCheck(self._classifier)
-        self._colors: dict[str, tuple[ColorBackground, SilhouetteDetector]] = {}
-        self._detector = Detector(load_model("shape", config.models))
+        self._colors: dict[str, tuple[ColorBackground, UprightPeople]] = {}
+        self._detector = Detector(load_model("shape", config.models, busy=True))
         self._targets: list[Target] = []
+        self._dark = False  # and there is only colour to go by
 
     def detect(self, frames: tuple[Frame, ...], dt: float) -> Detections | None:
         """None when no camera shows anything that can be trusted."""
         views: list[View] = []
         box_views: list[BoxView] = []
         self._conditions = {name: "offline" for name in self._settings if name or "" in self._conditions}
+        self._dark = all(f.depth is None and f.boxes is None and not f.lit for f in frames)
         for frame in frames:
             if (settings := self._settings.get(frame.camera)) is None:
                 raise InputError(f"the room file has no [[cameras]] named {frame.camera!r}")
@@ -82,6 +84,9 @@ class Cameras:
         mounts = {name: scene.mount for name, scene in self._scenes.items()}
         problems = (f"{name}: {m.problem}" if name else m.problem for name, m in mounts.items() if m.problem)
         pose = mounts[""].pose if "" in mounts else None
+        state = replace(
+            state, count_unsure=self._dark or any(people.is_unsure for _, people in self._colors.values())
+        )
         return replace(state, pose=pose, cameras=self._conditions, pose_problem=next(problems, None))
 
     def memories(self) -> dict[str, SceneMemory]:
@@ -126,7 +131,8 @@ class Cameras:
             return frame if frame.boxes is not None else replace(frame, boxes=np.zeros((0, 5)))
         size = frame.color.shape[1], frame.color.shape[0]
         if frame.camera not in self._colors or self._colors[frame.camera][0].size != size:
-            self._colors[frame.camera] = ColorBackground(*size), SilhouetteDetector(self._classifier)
+            walkers = load_model("walkers", self._models, busy=True)
+            self._colors[frame.camera] = ColorBackground(*size), UprightPeople(walkers, self._classifier)
         background, detector = self._colors[frame.camera]
         # A track that has never travelled may be a ghost, which the background has to be free to learn.
         people = [target for target in self._targets if target.person and target.mobile]
@@ -135,9 +141,5 @@ class Cameras:
             boxes = [box for target in people if (box := view.box_around(target.x, target.y, target.height))]
         else:
             boxes = [target.box for target in people if target.box]
-        return replace(
-            frame,
-            boxes=detector.detect(
-                frame.color, background.foreground(frame.color, dt, boxes), background.zoom
-            ),
-        )
+        changed = background.foreground(frame.color, dt, boxes)
+        return replace(frame, boxes=detector.detect(frame.color, changed, boxes, dt))

@@ -21,6 +21,7 @@ from agent.settings.config import FallSettings
 from agent.sim import daily, falls
 from agent.sim.home import Home
 from agent.sim.world import Film
+from tools.jobs import with_meshes
 
 FRESH_SEED = 4000  # nothing is tuned on seeds from here
 PACE = 0.05  # of the quiet spells
@@ -53,10 +54,7 @@ class Episode:
         mishap_t = 2 * KNOWN_S + share * (ends[0] - 2 * KNOWN_S)
         if MISHAP < luck < 2 * MISHAP and not world.knocks:
             home.knock(mishap_t)
-        if self.data:
-            from tools.stage.homes import dressed
-
-            home.world = dressed(world, self.data)
+        home.world = with_meshes(world, self.data)
         return home, mishap_t if luck < MISHAP else np.inf
 
     def watched(self, film: Film, restart_t: float) -> Iterator[tuple[float, Pipeline, RoomState]]:

@@ -79,7 +79,7 @@ def first_counted(path: Path) -> Tally:
 
 def model_alone(frames: Iterable[tuple[int, Frame]], labels: dict[str, int], lead_in: int) -> Tally:
     """With the empty room as its background, and no tracker. Whoever is found must lie on what has changed."""
-    finder, tally, scene = ShapeFinder(load_model("shape", Config().models)), Counter[str](), None
+    finder, tally, scene = ShapeFinder(load_model("shape", Config().models, busy=True)), Counter[str](), None
     for number, frame in frames:
         scene = scene or Scene(CameraSettings(), frame.calibration.depth)
         if not (view := scene.observe(frame, 0.1 if number < lead_in else 1e-4)) or labels.get(

@@ -20,7 +20,13 @@ from tools.train import report
 from tools.train.labelled import read_examples
 from tools.train.person import is_person
 
-FRAIL = (daily.toddler_at_play, daily.two_in_a_bed, daily.wheelchair_left_behind, *falls.FALLS[6:])
+FRAIL = (
+    daily.toddler_at_play,
+    daily.reaching_under,
+    daily.two_in_a_bed,
+    daily.wheelchair_left_behind,
+    *falls.FALLS[6:],
+)
 LABELLED_SETS = ("faces/fairface.zip", "faces/pointing04.zip", "people/crops.zip")
 
 
@@ -50,21 +56,23 @@ def held(path: Path, hours: float) -> Tally:
     return plain(frames=len(counts), frames_not_1=sum(count != 1 for count in counts))
 
 
-def simulated(
-    scenario: Callable[[int], World], seed: int, fps: float = 8, size: tuple[int, int] = (424, 240)
-) -> Tally:
-    film = Film(scenario(seed), fps, size)
+def with_meshes(world: World, data: Path | None) -> World:
+    if data is None:
+        return world
+    from tools.stage.homes import dressed  # only this needs the training packages
+
+    return dressed(world, data)
+
+
+def simulated(scenario: Callable[[int], World], seed: int, meshes_from: Path | None = None) -> Tally:
+    film = Film(with_meshes(scenario(seed), meshes_from), 8)
     return score(run(film), film.truth())
 
 
 def home_life(seed: int, meshes_from: Path | None, frail: bool) -> Tally:
     """The plain episodes or the frail ones, once each, with the quiet spells cut to 30%."""
     world = life(seed, None, 0.3, [play for play in daily.DAILY + falls.FALLS if (play in FRAIL) == frail])
-    if meshes_from:
-        from tools.stage.homes import dressed
-
-        world = dressed(world, meshes_from)
-    film = Film(world, 4, (212, 120), color=False)
+    film = Film(with_meshes(world, meshes_from), 4, (212, 120), color=False)
     return score(run(film), film.truth()) + plain(minutes=world.seconds / 60)
 
 
@@ -87,7 +95,9 @@ def through_sdk(path: Path, fps: float) -> Tally:
 def on_boxes(path: Path, given: bool) -> Tally:
     recording = open_recording(path)
     frames = WithBoxes(recording, recording.length, path / "det/det.txt") if given else recording
-    return score_boxes(boxes_of(run(frames)), read_boxes(path / "gt/gt.txt"))
+    states = list(run(frames))
+    ids = {person.id for *_, state in states for person in state.people}
+    return score_boxes(boxes_of(states), read_boxes(path / "gt/gt.txt")) + plain(ids=len(ids))
 
 
 def overview(path: Path) -> Tally:

@@ -14,12 +14,12 @@ import cv2
 
 from agent.evaluate.score import Tally, figures
 from agent.sim import scenarios
+from agent.sim.scenarios import DARK
 from tools import depth_jobs, fall_jobs, jobs, multicam
 from tools.data import unpacked
 from tools.peers import PEERS, peer_on_given_boxes
 
 SHORT_SEED, LONG_SEED = 2000, 3000  # the first of each; nothing was tuned on the long runs' seeds
-DARK = 0.02
 LAST_POSES = ("adl-08", "adl-37", "fall-11")  # seated, in bed and on the floor
 AT_REST = [f"adl-{number:02d}" for number in (7, 8, 10, 11, 19, 20, 22, 23, 25, 29, 37)]
 Rows = dict[str, list[Callable[[], Tally]]]
@@ -36,11 +36,12 @@ def real_rows(data: Path, full: bool) -> Rows:
         rows[f"{name}, whole room"] = [partial(multicam.fused, data / "multicam" / name, ())] * full
     return rows | {
         "PETS09-S2L1, from pixels": [partial(jobs.on_boxes, frames / "mot/PETS09-S2L1", given=False)],
+        "TUD-Campus, from pixels": [partial(jobs.on_boxes, frames / "mot/TUD-Campus", given=False)],
         "urfall": [partial(jobs.recorded, clip) for clip in clips],
         "urfall, 5 fps": [partial(jobs.recorded, clip, every=6) for clip in clips],
         "urfall, no lead-in": [partial(jobs.recorded, clip, every=3, lead_in=False) for clip in clips],
         "urfall, mirrored": [partial(fall_jobs.altered, clip, "mirrored") for clip in clips],
-        "urfall, stereo noise": [partial(fall_jobs.altered, clip, "noise") for clip in clips * full],
+        "urfall, stereo noise": [partial(fall_jobs.altered, clip, "noise") for clip in clips],
         "urfall, restarted on the floor": [
             partial(fall_jobs.restarted, clip) for clip in clips if "fall" in clip.name
         ],
@@ -74,10 +75,15 @@ def simulated_rows(meshes_from: Path | None, full: bool) -> Rows:
         return range(LONG_SEED, LONG_SEED + long) if full else range(SHORT_SEED, SHORT_SEED + short)
 
     return {
-        "simulated, five people": [partial(jobs.simulated, scenarios.crowd, seed) for seed in seeds(2, 5)],
-        "simulated returns, lit": [partial(jobs.simulated, scenarios.reunion, seed) for seed in seeds(2, 25)],
+        "simulated, five people": [
+            partial(jobs.simulated, scenarios.crowd, seed, meshes_from) for seed in seeds(2, 5)
+        ],
+        "simulated returns, lit": [
+            partial(jobs.simulated, scenarios.reunion, seed, meshes_from) for seed in seeds(2, 25)
+        ],
         "simulated returns, dark": [
-            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed) for seed in seeds(3, 20)
+            partial(jobs.simulated, partial(scenarios.reunion, light=DARK), seed, meshes_from)
+            for seed in seeds(3, 20)
         ],
         "simulated door": [partial(jobs.door_traffic, seed) for seed in seeds(2, 4)],
         "simulated home life": [partial(jobs.home_life, seed, meshes_from, False) for seed in seeds(2, 8)],

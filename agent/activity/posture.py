@@ -13,7 +13,7 @@ STEADY_S, LEAD = 0.1, 0.1  # a new posture must lead the old by this much, over 
 SHIFT_M, HELD_S = 0.2, 4
 PER_M = 20  # log odds of being on the floor, for each metre that the hips or the centre are below FLOOR_M
 SUREST = 4.0
-MATTRESS_M = 0.12
+MATTRESS_M, BORNE = 0.12, 0.8  # with this much beneath that share of them, someone is not on the floor
 BENT, FLAT = 0.8, 0.38  # of their stature: someone who bends lower is published as sitting, and then as lying
 ALL_FOURS = 0.5  # of it: the top of someone who kneels up is higher
 CHILD_M = 1.35
@@ -91,7 +91,7 @@ class PostureReader:
         # A mattress on the floor shows on the furniture plan. So does whoever was there from the start.
         if log_odds > 0 and not body.is_stale and (self.resting or body.bottom > 2 * MATTRESS_M):
             beneath = found.furniture_at(*body.xyz[::4, :2].T)
-            if np.mean((beneath > MATTRESS_M) & (beneath < body.bottom + MATTRESS_M)) > BENT:
+            if np.mean((beneath > MATTRESS_M) & (beneath < body.bottom + MATTRESS_M)) > BORNE:
                 return -SUREST
         return log_odds
 

@@ -28,14 +28,15 @@ PROVIDERS = {
 class Model:
     """One input, any outputs, and the facts that the exporter stored beside the graph."""
 
-    def __init__(self, path: Path, provider: str = "cpu") -> None:
+    def __init__(self, path: Path, provider: str = "cpu", busy: bool = False) -> None:
+        """A `busy` one runs on every frame, and is worth more memory."""
         # Otherwise onnxruntime reports its use to its maker, under an id that it stores.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         import onnxruntime
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1  # a pool would spin between frames
-        if path.stem != "shape":  # it alone runs on every frame, and gains by more
+        if not busy:
             options.enable_cpu_mem_arena = options.enable_mem_pattern = False
             options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         options.log_severity_level = 3
@@ -63,14 +64,14 @@ class Model:
 
 
 @lru_cache(maxsize=8)
-def load_model(kind: str, settings: ModelSettings) -> Model:
+def load_model(kind: str, settings: ModelSettings, busy: bool = False) -> Model:
     """`kind`.onnx from the installer's own folder if it is there, and otherwise the shipped one."""
     path = SHIPPED / f"{kind}.onnx"
     if settings.folder:
         if not Path(settings.folder).is_dir():
             raise InputError(f"in [models], the folder {settings.folder} does not exist")
         path = own if (own := Path(settings.folder, path.name)).exists() else path
-    model = Model(path, settings.provider)
+    model = Model(path, settings.provider, busy)
     release_free_pages()  # loading leaves twice the model's size behind
     if model.facts.get("kind") != kind:
         raise InputError(f"{path} holds a {model.facts.get('kind')} model, not a {kind} model")

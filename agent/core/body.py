@@ -3,7 +3,7 @@
 import enum
 import math
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -74,7 +74,7 @@ class Body:
     def is_stale(self) -> bool:
         return self.shape is not None and self.shape.stale > 0.5
 
-    @property
+    @cached_property
     def posture(self) -> str:
         return POSTURES[self.shape.postures.index(max(self.shape.postures))] if self.shape else "standing"
 

@@ -110,6 +110,7 @@ class RoomState:
     check_zones: bool = False
     crowded: bool = False  # there are more bodies than can be tracked
     pose_problem: str | None = None  # how a typed height or tilt disagrees with the floor in view
+    count_unsure: bool = False  # colour cameras see much that is nobody, or it is too dark for them
     acknowledged: bool = False  # someone has said that they are coming
     beds: dict[str, bool] = field(default_factory=dict)  # which are occupied
     day: Day = field(default_factory=Day)

@@ -9,7 +9,7 @@ import numpy as np
 from agent.compute.models import Model
 from agent.core.body import Box
 from agent.errors import InputError
-from agent.face.descriptor import describe, face_crop
+from agent.face.descriptor import describe, face_crop, levels
 
 PUBLISHED = {"age": {"child", "young", "middle", "senior"}, "gender": {"female", "male"}}
 PAN_TOLERANCE_DEG = 15  # a pan is right when it is this close
@@ -50,7 +50,10 @@ class AttributeReader:
 
     def read(self, picture: np.ndarray, box: Box) -> dict[str, np.ndarray]:
         """Each attribute's class probabilities."""
-        (row,) = self._model(describe(face_crop(picture, box))[None])[0]
+        face = face_crop(picture, box)
+        # A forest that the first release trained has no network.
+        parts = [describe(face), levels(face)] if self._model.facts.get("network") else [describe(face)]
+        (row,) = self._model(np.concatenate(parts)[None])[0]
         return {name: row[label["start"] :][: len(label["classes"])] for name, label in self._labels.items()}
 
     def answer(self, name: str, probabilities: np.ndarray, width_px: float) -> Answer:

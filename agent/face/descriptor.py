@@ -1,4 +1,4 @@
-"""Describes a face for the forest: HOG, and local binary patterns for the skin's fine texture."""
+"""Describes a face for the forest: HOG, local binary patterns for the skin's texture, and levels for its network."""
 
 import numpy as np
 
@@ -22,6 +22,12 @@ def face_crop(picture: np.ndarray, box: Box) -> np.ndarray:
 
 def describe(face: np.ndarray) -> np.ndarray:
     return np.concatenate([hog(face, 6, 12, 2 * np.pi), _patterns(face)])
+
+
+def levels(face: np.ndarray) -> np.ndarray:
+    """With the light and the contrast taken out."""
+    pixels = face.ravel().astype(np.float32)
+    return (pixels - pixels.mean()) / (pixels.std() + np.float32(4))
 
 
 @kernel

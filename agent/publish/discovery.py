@@ -146,6 +146,7 @@ def _controls() -> Iterator[Entity]:
         ("duplicate", "Room name used twice", "value_json.duplicate"),
         ("check_pose", "Height or tilt needs a check", "value_json.check_pose"),
         ("refused", "Broker refuses topics", "value_json.refused"),
+        ("count_unsure", "Count is unsure", "value_json.count_unsure"),
         ("disk", "Storage", "not value_json.disk_ok"),
     ):
         yield "binary_sensor", key, diagnostic(name, f"'ON' if {trouble} else 'OFF'", device_class="problem")

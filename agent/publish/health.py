@@ -45,7 +45,8 @@ class Health:
             "check_pose": state.pose_problem is not None,
             "check_zones": state.check_zones,
         }
-        flags |= {"disk_ok": vitals.disk_ok, "shed": vitals.shed, "crowded": state.crowded, **more}
+        flags |= {"disk_ok": vitals.disk_ok, "shed": vitals.shed, "crowded": state.crowded}
+        flags |= {"count_unsure": state.count_unsure, **more}
         if flags == self._flags and state.t < self._due_t:
             return None
         elapsed_s = state.t - self._since[0] if self._since else 0.0

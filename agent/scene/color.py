@@ -27,8 +27,8 @@ class ColorBackground:
         self._room: np.ndarray | None = None
         self._room_age_s = 0.0
 
-    def foreground(self, picture: np.ndarray, dt: float, people: list[Box]) -> np.ndarray:
-        """1 for foreground, at `zoom` times the picture's size. The boxes of `people` are not learned."""
+    def foreground(self, picture: np.ndarray, dt: float, people: list[Box]) -> np.ndarray | None:
+        """1 for foreground, at a smaller size; None while the room is new. The boxes of `people` are not learned."""
         small = cv2.resize(picture, self._small, interpolation=cv2.INTER_AREA)
         self._age_s += dt
         # At first every frame counts alike, so that people in the first one are soon outvoted.
@@ -38,10 +38,12 @@ class ColorBackground:
             self._mixture.apply(self._without(small, people), learningRate=rate)
         else:
             marks = self._mixture.apply(small, learningRate=rate)
-        mask = (marks == 255).astype(np.uint8) * (rate < 1)
+        mask = (marks == 255).astype(np.uint8)
         if np.mean(marks > 0) > RELIT and rate < 1:
             self._mixture.apply(small, learningRate=1.0)
-            self._age_s, self._room, mask = dt, None, np.zeros_like(mask)
+            self._age_s, self._room = dt, None
+        if self._age_s < YOUNG_S:
+            return None
         mask = cv2.medianBlur(mask, 3)
         return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones((5, 3), np.uint8))
 

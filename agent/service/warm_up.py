@@ -7,7 +7,6 @@ import numpy as np
 
 from agent.compute.kernel import showing_progress
 from agent.detect import classifier
-from agent.detect.silhouettes import fit_boxes
 from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
 from agent.scene.grid import DepthGrid
@@ -33,4 +32,3 @@ def compile_kernels() -> None:
 
 if __name__ == "__main__":
     compile_kernels()
-    fit_boxes(np.zeros((20, 20), np.uint8), 0.0, 15.0)

@@ -31,6 +31,17 @@ def chores(home: Home) -> None:
     home.leave(actor.walk(*home.spots(1, 1.0)).lie_down().wait(20).stand_up())
 
 
+def reaching_under(home: Home) -> None:
+    """Down in 2 s, as near the camera as there is open floor, so that a low one sees only a part of them."""
+    actor = (
+        home.enter()
+        .walk((home.spots(1, 1.0)[0][0], home.room.open_floor[1] + 0.2))
+        .face(home.rng.uniform(0, 6.3))
+    )
+    actor.take(figure.CROUCH, 0.9).take(figure.Stance(105, 35, 35, -90, -90, 70, 20, 90), 1.1).wait(4)
+    home.leave(actor.take(figure.KNEEL, 1.2).stand_up())
+
+
 def moving_the_chair(home: Home) -> None:
     """Out into the room, with a coat left on it; later it is put back."""
     usual = home.room.chair
@@ -107,6 +118,7 @@ DAILY = (
     reading,
     sleeping,
     chores,
+    reaching_under,
     moving_the_chair,
     pets,
     child,

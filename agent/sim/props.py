@@ -100,6 +100,16 @@ def bag(x: float, y: float) -> Prop:
     return lambda _: ([], shape)
 
 
+def backpack(wearer: Actor, color: Color) -> Prop:
+    def at(t: float) -> tuple[list[Box], np.ndarray | None]:
+        if not (hips := wearer.place_at(t)):
+            return [], None
+        low, high = ((*hips.point(-0.2), share * wearer.build.stature_m) for share in (0.65, 0.74))
+        return [], capsules([(low, high, 0.13)], color)
+
+    return at
+
+
 def blanket(bed: Box, thickness_m: float) -> Prop:
     """Over a sleeper it leaves the head out. Thinner, it is the heap that they leave behind."""
     height, lane = bed.top + thickness_m - 0.3, bed.depth / 2 - 0.45

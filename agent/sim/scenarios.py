@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agent.sim import figure
+from agent.sim import figure, props
 from agent.sim.actor import FALL_KINDS, Actor
 from agent.sim.crowd import Visit, mingle
 from agent.sim.figure import dressed_like, random_build
@@ -15,6 +15,7 @@ from agent.sim.room import Mount, Room, random_room
 from agent.sim.world import World
 
 DEMO_S = 40.0
+DARK = 0.02  # of full light
 DOOR_LINE = ((0.0, -1.0), (0.0, 4.0))  # reaches the lanes both under a ceiling camera and ahead of a wall one
 
 
@@ -92,7 +93,32 @@ def reunion(seed: int, light: float = 1.0) -> World:
             )
     seconds = max(visit.enter_t for visit in visits) + 20
     mingle(room, visits, seconds, rng)
-    return World(room, list({visit.actor: None for visit in visits}), seconds, seed, lambda _: light)
+    actors = list({visit.actor: None for visit in visits})
+    bags = [props.backpack(actor, random_build(rng).shirt) for actor in actors if rng.random() < 0.2]
+    world = World(room, actors, seconds, seed, lambda _: light, bags)
+    return replace(world, color_lag_s=rng.uniform(0, 0.05), drift=rng.random())
+
+
+def party(seed: int) -> World:
+    """Eight people in patterned clothes that differ front and back, from 1 to 6 m and cut by the picture's edge.
+
+    Two are sitting, and the light goes up and down, and out.
+    """
+    rng = np.random.default_rng(seed)
+    room = random_room(rng, ("wall", "shelf")[seed % 2])
+    left, _, right, far = room.open_floor
+    room, actors = replace(room, open_floor=(left, 1.0, right, far)), []
+    for number in range(8):
+        build = replace(
+            random_build(rng), stripe_period_m=rng.uniform(0.12, 0.4), front=random_build(rng).shirt
+        )
+        actors.append(Actor(number + 1, build, room.way_in[0]).vanish())
+    for at, (sitter, seat) in enumerate(zip(actors, (room.sofa, room.bed), strict=False)):
+        sitter.wait(1.5 + 2 * at).appear(room.way_in[0]).walk(*room.way_in[1:]).sit(seat).wait(38).stand_up()
+    mingle(room, [Visit(actor, 6, math.inf, rng.uniform(0.7, 1.3)) for actor in actors[2:]], 55, rng)
+    return World(
+        room, actors, 55, seed, lambda t: (1, 0.5, 1, DARK, 1)[int(t // 11)], color_lag_s=0.03, drift=1
+    )
 
 
 def door_traffic(seed: int, groups: int) -> tuple[World, int, int]:

@@ -28,8 +28,10 @@ class Sensor:
         _spoil(truth, empty_room, noise, dropouts, self._dull, self._lens.fx * BASELINE_M, out)
         return out
 
-    def color(self, truth: np.ndarray, light: float) -> np.ndarray:
-        return cv2.addWeighted(truth, light, self._cut(self._grain), 1, 0, dtype=cv2.CV_8U)
+    def color(self, truth: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        return cv2.addWeighted(
+            cv2.multiply(truth, (*gains.tolist(), 0)), 1, self._cut(self._grain), 1, 0, dtype=cv2.CV_8U
+        )
 
     def _cut(self, sheet: np.ndarray) -> np.ndarray:
         row, column = self._rng.integers(1, SLACK, 2)

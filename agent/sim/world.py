@@ -31,6 +31,8 @@ class World:
     props: list[Prop] = field(default_factory=list)
     knocks: list[tuple[float, Pose]] = field(default_factory=list)  # from when the camera hangs differently
     covers: list[tuple[float, float]] = field(default_factory=list)  # from when to when it is covered
+    color_lag_s: float = 0.0  # behind the depth
+    drift: float = 0.0  # 0 to 1: how far exposure and white balance wander
     # By actor: a mesh for their capsules at a time.
     skins: dict[int, Callable[[np.ndarray, float], Mesh]] = field(default_factory=dict)
 
@@ -56,19 +58,29 @@ class Film:
         sensor = Sensor(self.lens, np.random.default_rng(world.seed))
         for t in (number / self.fps for number in range(self._frames)):
             shot = self._shot(t)
-            depth, color = self._without_people(shot, t)
-            for actor in world.actors:
-                if posed := actor.at(t):
-                    skin = world.skins.get(actor.number)
-                    self._draw(posed[0], skin(posed[0], t) if skin else None, shot, depth, color)
+            depth, color = self._with_people(shot, t)
+            if self._color and world.color_lag_s:
+                color = self._with_people(shot, t - world.color_lag_s)[1]
             covered = any(start <= t < end for start, end in world.covers)
-            picture = sensor.color(color, world.light(t) * (not covered)) if self._color else None
+            picture = (
+                sensor.color(color, world.light(t) * (not covered) * _gains(world, t))
+                if self._color
+                else None
+            )
             yield Frame(
                 t,
                 sensor.depth(np.full_like(depth, 0.1) if covered else depth, shot.depth),
                 picture,
                 calibration,
             )
+
+    def _with_people(self, shot: "Shot", t: float) -> tuple[np.ndarray, np.ndarray]:
+        depth, color = self._without_people(shot, t)
+        for actor in self.world.actors:
+            if posed := actor.at(t):
+                skin = self.world.skins.get(actor.number)
+                self._draw(posed[0], skin(posed[0], t) if skin else None, shot, depth, color)
+        return depth, color
 
     def _without_people(self, shot: "Shot", t: float) -> tuple[np.ndarray, np.ndarray]:
         depth, color, things = shot.depth.copy(), shot.color.copy(), [prop(t) for prop in self.world.props]
@@ -83,15 +95,20 @@ class Film:
         room = self.world.room
         for mirrored in range(1 + (room.mirror and bool(capsules[0, 1] < room.bounds[3]))):
             way, shift = np.array([1 - 2 * mirrored, 1, 1]), np.array([2 * room.bounds[2] * mirrored, 0, 0])
-            if mesh:
-                marks = np.zeros(depth.shape, np.uint8)
-                replace(mesh, vertices=mesh.vertices * way + shift).draw(
-                    shot.pose, self.lens, depth, marks, 1
+            placed = np.hstack([capsules[:, :6] * np.tile(way, 2) + np.tile(shift, 2), capsules[:, 6:]])
+            if mesh is None:
+                draw_capsules(placed, *shot.camera, depth, color)
+                continue
+            marks = np.zeros(depth.shape, np.uint8)
+            replace(mesh, vertices=mesh.vertices * way + shift).draw(shot.pose, self.lens, depth, marks, 1)
+            if self._color:  # it takes the capsules' stripes and shading, as far as they reach
+                paint, on = np.zeros_like(color), marks > 0
+                paint[on], placed[:, 6] = (
+                    0.6 * capsules[PART_CAPSULES, 7:10][marks[on] - 1],
+                    placed[:, 6] + 0.025,
                 )
-                color[marks > 0] = capsules[PART_CAPSULES, 7:10][marks[marks > 0] - 1]
-            else:
-                ends = capsules[:, :6] * np.tile(way, 2) + np.tile(shift, 2)
-                draw_capsules(np.hstack([ends, capsules[:, 6:]]), *shot.camera, depth, color)
+                draw_capsules(placed, *shot.camera, np.full_like(depth, 99), paint)
+                color[on] = paint[on]
 
     def _shot(self, t: float) -> "Shot":
         return [shot for shot in self._shots if shot.from_t <= t][-1]
@@ -164,6 +181,15 @@ class Shot:
         for mesh in room.scenery:
             mesh.draw(pose, lens, self.depth, marks, 1)
         self.color[marks > 0] = WOOD
+
+
+def _gains(world: World, t: float) -> np.ndarray:
+    """Of blue, green and red."""
+    exposure, warmth = (
+        0.25 * np.sin(t / 2.3 + world.seed) * np.sin(t / 7),
+        0.06 * np.sin(t / 5.1 + world.seed),
+    )
+    return np.exp(world.drift * (exposure + warmth * np.array([-1, 0, 1])))
 
 
 def _lying_label(people: list[dict[str, Any]]) -> int:

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from agent.track.look import Look, distance
-from agent.track.sparse import Basis
+from agent.track.sparse import Basis, reconstruct
 
 TOWARDS, AWAY, LEFT, RIGHT = range(4)  # walking directions, as the camera sees them
 SLOWEST_RATE = 0.08  # a model follows about its last dozen looks
@@ -56,3 +56,11 @@ class Identity:
             if not np.isnan(value):
                 return value
         return distance(getattr(self.model, feature), getattr(look, feature))
+
+    def residual(self, look: Look | None) -> float:
+        """What their templates leave unexplained of it."""
+        return (
+            float(reconstruct(look.template(), [self.basis])[1][0])
+            if look and self.basis.templates
+            else math.nan
+        )

@@ -8,7 +8,7 @@ import numpy as np
 
 from agent.core.body import Contact, Detections
 from agent.track.belief import ELIMINATE
-from agent.track.features import FeaturePool
+from agent.track.features import Feature, FeaturePool
 from agent.track.identity import Identity
 from agent.track.linker import direction
 from agent.track.look import Look, Looks
@@ -25,12 +25,8 @@ BOX_MERGE_WITHIN_S = 1.0
 STOOPING_M = (
     0.25  # lower than this under their stature, someone is sitting down, and their parts are out of place
 )
-STATURE_ERROR_M = 0.022
-SAME_COST, MAYBE_COST = 2.2, 5.0
-MIN_COMPATIBILITY = 0.6  # of all the coefficients, the share that one person must hold
+SAME_COST, MAYBE_COST = 3.0, 6.0
 ALIKE, DISTINCT = 0.22, 1.6  # a colour distance, and a ratio of two
-MAX_RESIDUAL = 0.45
-MAX_METRIC_RESIDUAL = 0.22  # with depth the parts are in place, and a true match is rebuilt more closely
 MET_M, MET_WITHIN_S = 1.2, 8.0  # only people who have just passed each other can have been swapped
 SWAP_EVIDENCE = 9.0
 AT_EDGE = 0.15
@@ -67,6 +63,8 @@ class Registry:
         self.departed: list[Identity] = []
         self.seen = 0  # distinct people
         self._pool = pool
+        # How well people match themselves depends on the room's light and the camera, so these are learned too.
+        self._residual, self._stature = Feature(0.25, 0.7), Feature(0.015, 0.1)
         self._forget_after_s = forget_after_s
         self._numbers = itertools.count(1)
         self._records: dict[int, Record] = {}
@@ -111,10 +109,14 @@ class Registry:
         if body.edge_share > AT_EDGE and track.identity.looks >= FIRST_LOOKS:
             return
         if body.upright and (track.identity.looks >= 2 or found.picture_of(body) is None):
-            stranger = others[int(t * 7) % len(others)].identity if others else None
+            stranger = others[int(t * 7) % len(others)].identity if others else Identity(t)
+            own = track.identity
             for name in self._pool.APPEARANCE:
-                different = stranger.distance(name, look, heading) if stranger else math.nan
-                self._pool[name].learn(track.identity.distance(name, look, heading), different, dt)
+                self._pool[name].learn(
+                    own.distance(name, look, heading), stranger.distance(name, look, heading), dt
+                )
+            self._residual.learn(own.residual(look), stranger.residual(look), dt)
+            self._stature.learn(abs(own.stature - sighting.top), abs(stranger.stature - sighting.top), dt)
         if look:
             track.identity.learn(look, heading)
         if not math.isnan(sighting.top):
@@ -153,9 +155,8 @@ class Registry:
         return record.suspect
 
     def _misfit(self, identity: Identity, sighting: Sighting) -> float:
-        return self._look_cost(identity, sighting.look, sighting.heading) / 2 + _stature_cost(
-            sighting.top, identity.stature, 1.3
-        )
+        by_stature = self._stature.misfit(abs(sighting.top - identity.stature))
+        return (self._look_cost(identity, sighting.look, sighting.heading) + by_stature) / 2
 
     def _look_cost(self, identity: Identity, look: Look | None, heading: int | None) -> float:
         return sum(
@@ -198,40 +199,32 @@ class Registry:
         # Two tracklets that were seen at the same time are two people.
         absent = [known for known in self.departed + lost if known.last_t < newcomer.first_t and known.model]
         if not absent or newcomer.model is None:
-            return None, False
+            return None, bool(absent)
         costs = [self._merge_cost(newcomer, known) for known in absent]
         likely = [(known, cost) for known, cost in zip(absent, costs, strict=True) if cost < MAYBE_COST]
-        if not likely or newcomer.looks < 2:
-            return None, bool(likely)
-        coefficients, residuals = reconstruct(
+        if not likely:
+            return None, newcomer.looks < 2  # a first look may have been at an arm
+        coefficients, _ = reconstruct(
             newcomer.model.template(), [known.basis for known, _ in likely], weighted=True
         )
-        shares = np.array([np.abs(own).sum() for own in coefficients])
-        best = int(shares.argmax())
-        limit = MAX_RESIDUAL if math.isnan(newcomer.stature) else MAX_METRIC_RESIDUAL
-        compatible = shares[best] > MIN_COMPATIBILITY * shares.sum() and residuals[best] < limit
-        known, cost = likely[best]
-        return (
-            known if compatible and cost < SAME_COST and _is_distinct(newcomer, known, tracks) else None
-        ), True
+        known, cost = likely[int(np.argmax([np.abs(own).sum() for own in coefficients]))]
+        # Shares add up to 1 whoever it is, so the best must also rebuild the newcomer by themselves.
+        cost += self._residual.misfit(known.residual(newcomer.model))
+        measured = not math.isnan(newcomer.stature - known.stature)
+        sure = cost < SAME_COST and (
+            measured or (newcomer.looks > 1 and _is_distinct(newcomer, known, tracks))
+        )
+        return known if sure else None, True
 
     def _merge_cost(self, newcomer: Identity, known: Identity) -> float:
-        return self._look_cost(known, newcomer.model, None) + _stature_cost(
-            newcomer.stature, known.stature, 1.0
-        )
+        by_stature = self._stature.misfit(abs(newcomer.stature - known.stature))
+        return self._look_cost(known, newcomer.model, None) + by_stature
 
 
 def _is_distinct(newcomer: Identity, known: Identity, tracks: list[Track]) -> bool:
     """With no stature to go by, clothes must be a far better match than those of the others who are here."""
-    if not math.isnan(newcomer.stature - known.stature):
-        return True
     match = known.distance("color", newcomer.model, None)
     others = [track.identity for track in tracks if track.identity not in (newcomer, known)]
     return match < ALIKE and not any(
         other.distance("color", newcomer.model, None) < DISTINCT * match for other in others
     )
-
-
-def _stature_cost(these: float, those: float, vagueness: float) -> float:
-    off = abs(these - those) / (STATURE_ERROR_M * vagueness)
-    return 1.0 if math.isnan(off) else min(off * off / 2, MAYBE_COST)

@@ -53,8 +53,8 @@ def _seats(camera: CameraInsight) -> Iterator[tuple[str, Corners]]:
     cells = ((points[:, :2] - points[:, :2].min(axis=0)) / CELL_M).astype(int) + 4
     plan = np.zeros(cells.max(axis=0) + 5, np.uint8)
     plan[tuple(cells.T)] = 1
-    for operation, size in ((cv2.MORPH_CLOSE, 3), (cv2.MORPH_OPEN, 5)):
-        plan = cv2.morphologyEx(plan, operation, np.ones((size, size), np.uint8))
+    for operation, across in ((cv2.MORPH_CLOSE, 3), (cv2.MORPH_OPEN, 5)):
+        plan = cv2.morphologyEx(plan, operation, np.ones((across, across), np.uint8))
     count, labels = cv2.connectedComponents(plan)
     for own in (points[labels[tuple(cells.T)] == label] for label in range(1, count)):
         if not len(own):

@@ -173,7 +173,8 @@ actions:
                   {%- elif late and coming %} Nobody has answered.{% endif %}
                 for_the_app: >-
                   {{ {'data': {'actions': buttons, 'tag': fall, 'ttl': 0, 'priority': 'high',
-                               'push': {'interruption-level': 'critical'}}} if buttons else {} }}
+                               'channel': 'alarm_stream',
+                               'push': {'sound': {'name': 'default', 'critical': 1}}}} if buttons else {} }}
             - repeat:
                 for_each: "{{ ([notifier, second_notifier] if late else [] if answered else [notifier]) | select | list }}"
                 sequence:
@@ -194,4 +195,7 @@ actions:
                 seconds: >-
                   {{ 60 * repeat_minutes if late or not (answered or second_notifier)
                      else [left_s, 60 * repeat_minutes] | min }}
-          until: "{{ is_state(fall, 'off') or (wait.trigger is not none and wait.trigger.id == 'changed') }}"
+          # A daemon that answers shows a raised alarm even while its camera is away.
+          until: >-
+            {{ is_state(fall, 'off') or (is_state(coming, 'off') and not is_state(fall, 'on'))
+               or (wait.trigger is not none and wait.trigger.id == 'changed') }}

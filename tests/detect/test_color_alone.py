@@ -6,10 +6,15 @@ import cv2
 import numpy as np
 
 from agent.cli import main
-from agent.detect.silhouettes import fit_boxes
+from agent.core.frame import Frame
+from agent.detect.perspective import Perspective
 from agent.publish.loopback import free_port
 from agent.scene.color import ColorBackground
-from tests.stories import film, room_of, someone
+from agent.sim.actor import Actor
+from agent.sim.figure import random_build
+from agent.sim.shapes import Box
+from agent.sim.world import Film, World
+from tests.stories import film, room_of, someone, watch
 
 
 def test_a_video_gives_the_present_count_and_the_people_seen(tmp_path, capsys):
@@ -42,17 +47,40 @@ def test_a_shadow_and_a_light_switch_are_not_foreground():
     visited[20:60, 20:40], visited[60:80, 20:60] = (200, 40, 40), room[0, 0] * 0.7
     mask = background.foreground(visited, 0.1, [])
     assert (mask[22:58, 22:38].mean(), mask[62:].sum()) == (1, 0)
-    assert not any(background.foreground(room // 3, 0.1, []).any() for _ in range(10))
+    assert not any(np.any(background.foreground(room // 3, 0.1, [])) for _ in range(20))
 
 
-def test_a_group_in_one_blob_is_split_into_people():
-    mask = np.zeros((120, 160), np.uint8)
-    for x, foot in ((50, 100), (68, 104), (86, 98)):
-        cv2.ellipse(mask, (x, foot - 24), (10, 24), 0, 0, 360, 1, -1)
-        cv2.circle(mask, (x, foot - 53), 5, 1, -1)
-    assert cv2.connectedComponents(mask)[0] == 2
-    boxes = fit_boxes(mask, 0.0, 58.0)
-    np.testing.assert_allclose(sorted(boxes[:, 0] + boxes[:, 2] / 2), [50, 68, 86], atol=4)
+def without_depth(frames):
+    return [Frame(frame.t, None, frame.color, frame.calibration) for frame in frames]
+
+
+def test_people_who_overlap_and_are_there_from_the_first_frame_are_counted():
+    rng = np.random.default_rng(0)
+    trio = [
+        Actor(n, random_build(rng), (1 - 0.4 * n, 3 + 0.3 * n)).walk((-0.2 - 0.4 * n, 3 + 0.3 * n), speed=0.4)
+        for n in range(3)
+    ]
+    states = watch(without_depth(film(room_of(1, "shelf"), *trio, color=True)))
+    assert (states[-1].count, states[-1].seen, states[-1].count_unsure) == (3, 3, False)
+
+
+def test_the_count_is_unsure_in_the_dark_and_while_what_moves_is_nobody():
+    room = room_of(1)
+    crate = [lambda t: ([Box(t / 4 - 1, 3, 1.5, 1, 0.8, (20, 20, 200))] * (t > 2), None)]
+    for world in (World(room, [], 8, 0, props=crate), World(room, [], 3, 0, lambda t: 1 if t < 2 else 0.02)):
+        states = watch(without_depth(Film(world, 5)))
+        assert [(state.count, state.count_unsure) for state in (states[7], states[-1])] == [
+            (0, False),
+            (0, True),
+        ]
+
+
+def test_the_sizes_of_people_are_learned_past_boxes_on_their_parts():
+    rng, perspective = np.random.default_rng(0), Perspective()
+    feet = rng.uniform(200, 500, 60)
+    perspective.add(feet, (0.5 * feet - 20) * np.where(rng.random(60) < 0.25, 0.4, rng.normal(1, 0.05, 60)))
+    right, halved = perspective.log_odds(np.array([400, 400]), np.array([180, 90]))
+    assert (right > -0.2, halved < -4) == (True, True)
 
 
 def test_a_camera_that_does_not_answer_is_named_without_its_password():

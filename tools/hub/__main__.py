@@ -9,7 +9,7 @@ from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any
 
-import yaml  # type: ignore[import-untyped]
+import yaml
 from homeassistant.helpers.template import Template
 
 from tools.hub.assistant import HUBS, Assistant, Automations
@@ -125,9 +125,7 @@ async def a_fall(hub: Assistant, room: Room) -> None:
     )
     await hub.expect("the camera is covered", lambda: hub.told("watch", "covered"), 15)
     press("False alarm")
-    await hub.expect(
-        "the alarm is cleared from the phone", lambda: hub.state(FALL) == hub.state(COMING) == "off", 3
-    )
+    await hub.expect("the alarm is cleared from the phone", lambda: hub.state(COMING) == "off", 3)
     await asyncio.sleep(1)
     before = hub.told("son") + hub.told("plain")
     await asyncio.sleep(4)

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-import yaml  # type: ignore[import-untyped]
+import yaml
 from homeassistant import bootstrap, config_entries, core, loader
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import HomeAssistantError
@@ -53,7 +53,7 @@ class Assistant(logging.Handler):
         )  # so no server starts
         await async_setup_component(hass, "homeassistant", {})
         broker = {"broker": "127.0.0.1", "port": self._port}
-        more = {
+        more: dict[str, Any] = {
             "options": {},
             "unique_id": None,
             "discovery_keys": MappingProxyType({}),

@@ -6,17 +6,17 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from sklearn.svm import LinearSVC
 
-from agent.compute.models import load_model
+from agent.compute.models import SHIPPED, load_model
 from agent.detect.classifier import describe as describe_person
 from agent.errors import InputError
 from agent.face.attributes import certainty
 from agent.face.cascade import FaceFinder
-from agent.face.descriptor import describe, face_crop
+from agent.face.descriptor import face_crop
 from agent.settings.config import ModelSettings
 from tools.train import face_attributes, face_cascade, person, report
+from tools.train.face_network import Network
 from tools.train.labelled import Example, read_examples
 
 
@@ -63,12 +63,13 @@ def attributes(sets: list[list[Example]], options: argparse.Namespace, settings:
     for name in names:
         if len({face_attributes.label_of(e, name) for examples in training for e in examples} - {None}) < 2:
             raise InputError(f"the training pictures have no column {name!r} with at least two values")
+    network = Network.within(options.network)
     views = face_attributes.make_views(
-        [examples for examples in training if examples], names, finder, options.seed
+        [examples for examples in training if examples], names, finder, network, options.seed
     )
     pool, features = face_attributes.fit_pool(views)
     forest = face_attributes.fit_forest(views, pool, features, face_attributes.TREES, options.seed)
-    face_attributes.export(views, pool, features, forest, options.out / "face_attributes.onnx")
+    face_attributes.export(views, pool, features, forest, network, options.out / "face_attributes.onnx")
     if not unseen:
         return
     show("unseen pictures", report.attribute_figures(settings, unseen, by_group=True))
@@ -78,7 +79,8 @@ def attributes(sets: list[list[Example]], options: argparse.Namespace, settings:
             report.attribute_figures(settings, [e for e in unseen if not e.labels.get("w")], width),
         )
     boxes = [e.face if e.labels.get("w") else face_attributes.framed(e, finder) for e in unseen]
-    tests = pool(np.array([describe(face_crop(e.grey, box)) for e, box in zip(unseen, boxes, strict=True)]))
+    faces = [face_crop(e.grey, box) for e, box in zip(unseen, boxes, strict=True)]
+    tests = pool(face_attributes.with_features(faces, network))
     for at, label in enumerate(views.labels):
         # Together the single-objective forests get as many nodes as the one multi-objective forest has.
         trial = face_attributes.fit_forest(views, pool, features, 1, options.seed, at)
@@ -121,6 +123,8 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("sets", type=Path, nargs="+", help="folders or zips that hold a labels.csv")
     parser.add_argument("--out", type=Path, default=Path("models"), help="the folder for the model")
     parser.add_argument("--labels", default="pan,age,gender", help="the forest's label columns")
+    shipped = SHIPPED / "face_attributes.onnx"
+    parser.add_argument("--network", type=Path, default=shipped, help="a file that holds the face network")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args(arguments)
     logging.basicConfig(level=logging.INFO, format="%(message)s")

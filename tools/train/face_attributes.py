@@ -1,10 +1,11 @@
 """Trains one forest for any set of label columns, on faces as the detector frames them.
 
 Comparing two HOG bins says little about age or gender. So the pool that the trees compare also holds linear
-discriminants of the whole descriptor, and a ladder of constants to compare those with.
+discriminants of the whole descriptor and a network's features, and a ladder of constants to compare those with.
 """
 
 import re
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from agent.compute.crop import grown
 from agent.core.body import Box
 from agent.face.attributes import PAN_TOLERANCE_DEG, certainty
 from agent.face.cascade import FaceFinder
-from agent.face.descriptor import HOG_SIZE, MARGIN, SIDE, describe
+from agent.face.descriptor import HOG_SIZE, MARGIN, SIDE, describe, levels
+from tools.train.face_network import FEATURES, Network
 from tools.train.forest import Forest, grow_forest
 from tools.train.graph import Graph
 from tools.train.labelled import Example, spoiled, warped
@@ -26,6 +28,7 @@ FOLDS = 6
 RIDGE = 200.0
 LADDER = np.linspace(-2.5, 2.5, 41, dtype=np.float32)
 MIN_VIEWS = 20_000  # a small set is jittered until it gives this many
+MIN_FRESH = 2000  # views, to fit the confidence on those alone
 
 
 def label_of(example: Example, name: str) -> Any:
@@ -36,6 +39,17 @@ def label_of(example: Example, name: str) -> Any:
             int(np.searchsorted([10, 40, 60], int(years[0]), "right"))
         ]
     return (15 * round(float(text) / 15) if name == "pan" else text) if text else None
+
+
+def is_for_calibration(example: Example) -> bool:
+    """The network is too sure of the faces that it learned from, so a twelfth is kept from it."""
+    return not example.labels.get("subject") and zlib.crc32(example.group.encode()) % 12 == 0
+
+
+def with_features(faces: list[np.ndarray], network: Network) -> np.ndarray:
+    batches = (faces[at : at + 10_000] for at in range(0, len(faces), 10_000))
+    learned = np.concatenate([network(np.array(list(map(levels, batch)))) for batch in batches])
+    return np.hstack([np.array(list(map(describe, faces))), learned])
 
 
 def framed(example: Example, finder: FaceFinder) -> Box:
@@ -56,16 +70,19 @@ class Views:
     folds: np.ndarray
     widths: np.ndarray
     labels: list[dict[str, Any]]
+    fresh: np.ndarray  # to the network
 
     @property
     def starts(self) -> np.ndarray:
         return np.cumsum([0] + [len(label["classes"]) for label in self.labels])
 
 
-def make_views(sets: list[list[Example]], names: list[str], finder: FaceFinder, seed: int) -> Views:
+def make_views(
+    sets: list[list[Example]], names: list[str], finder: FaceFinder, network: Network, seed: int
+) -> Views:
     rng = np.random.default_rng(seed)
     groups = rng.permutation(sorted({example.group for examples in sets for example in examples}))
-    descriptors, values, folds, widths = [], [], [], []
+    faces, values, folds, widths, fresh = [], [], [], [], []
     for examples in sets:
         own = {example.group for example in examples}
         fold_of = {group: at % FOLDS for at, group in enumerate(group for group in groups if group in own)}
@@ -78,7 +95,8 @@ def make_views(sets: list[list[Example]], names: list[str], finder: FaceFinder, 
                     width = min(width, rng.uniform(18, 44))
                     face = spoiled(face, rng, round(MARGIN * width))
                 sign = -1 if view % 2 else 1
-                descriptors.append(describe(np.ascontiguousarray(face[:, ::sign])))
+                faces.append(np.ascontiguousarray(face[:, ::sign]))
+                fresh.append(is_for_calibration(example))
                 row = [label_of(example, name) for name in names]
                 values.append([sign * v if isinstance(v, int) else v for v in row])  # a mirror turns the pan
                 folds.append(fold_of[example.group])
@@ -89,7 +107,10 @@ def make_views(sets: list[list[Example]], names: list[str], finder: FaceFinder, 
         labels.append({"name": name, "classes": kinds, "start": start})
         columns.append([-1 if value is None else start + kinds.index(value) for value in column])
         start += len(kinds)
-    return Views(np.array(descriptors), np.array(columns).T.copy(), np.array(folds), np.array(widths), labels)
+    classes = np.array(columns).T.copy()
+    return Views(
+        with_features(faces, network), classes, np.array(folds), np.array(widths), labels, np.array(fresh)
+    )
 
 
 @dataclass(frozen=True)
@@ -137,7 +158,10 @@ def fit_pool(views: Views) -> tuple[Pool, np.ndarray]:
                 targets[kinds[rows]] * balance[kinds[rows], None],
             )
             sums.append((x.T @ x, x.T @ y))
-        gram, moments = sum(s[0] for s in sums) + RIDGE * np.eye(padded.shape[1]), sum(s[1] for s in sums)
+        ridge = np.full(padded.shape[1], RIDGE)
+        if label["name"] == "pan":  # the network knows its few subjects by heart, which misleads the fit
+            ridge[-1 - FEATURES : -1] = 1e12
+        gram, moments = sum(s[0] for s in sums) + np.diag(ridge), sum(s[1] for s in sums)
         unseen = np.empty((len(padded), targets.shape[1]), np.float32)
         for fold, (own_gram, own_moments) in enumerate(sums):
             unseen[views.folds == fold] = padded[views.folds == fold] @ np.linalg.solve(
@@ -168,7 +192,9 @@ def is_right(value: Any, truth: Any) -> bool:
     return bool(value == truth if isinstance(value, str) else abs(value - truth) <= PAN_TOLERANCE_DEG)
 
 
-def export(views: Views, pool: Pool, features: np.ndarray, forest: Forest, out: Path) -> None:
+def export(
+    views: Views, pool: Pool, features: np.ndarray, forest: Forest, network: Network, out: Path
+) -> None:
     """Confidence is fitted to the answers of the trees that did not see each view."""
     leaves = forest.leaves(features)
     unseen = np.empty((len(features), views.starts[-1]))
@@ -179,6 +205,7 @@ def export(views: Views, pool: Pool, features: np.ndarray, forest: Forest, out: 
     labels = []
     for label, column in zip(views.labels, views.classes.T, strict=True):
         rows, kinds = np.flatnonzero(column >= 0), label["classes"]
+        rows = rows[views.fresh[rows]] if views.fresh[rows].sum() >= MIN_FRESH else rows
         answers = [
             certainty(unseen[row, label["start"] :][: len(kinds)], kinds, views.widths[row]) for row in rows
         ]
@@ -192,17 +219,22 @@ def export(views: Views, pool: Pool, features: np.ndarray, forest: Forest, out: 
             numbers + numbers[:1] * 2, [*right, True, False]
         )
         labels.append(label | {"calibration": fit.coef_[0].round(4).tolist()})
-    graph = Graph(len(pool.weights))
+    width = len(pool.weights) - FEATURES
+    graph = Graph(width + SIDE * SIDE)
+
+    def part(start: int, end: int) -> str:
+        return graph("Slice", "input", np.array([start]), np.array([end]), np.array([1]))
+
     scores = graph(
         "Gemm",
-        "input",
+        graph("Concat", part(0, width), network.add_to(graph, part(width, width + SIDE * SIDE)), axis=1),
         np.pad(pool.weights, ((0, 0), (0, len(LADDER)))),
         np.concatenate([pool.offsets, LADDER]),
     )
-    bins = graph("Slice", "input", np.array([0]), np.array([HOG_SIZE]), np.array([1]))
     graph.save(
         out,
-        forest.add_to(graph, graph("Concat", bins, scores, axis=1)),
+        forest.add_to(graph, graph("Concat", part(0, HOG_SIZE), scores, axis=1)),
         kind="face_attributes",
         labels=labels,
+        network=True,
     )

@@ -34,7 +34,11 @@ class Network:
     def within(cls, path: Path) -> "Network":
         graph = onnx.load(path).graph
         arrays = {constant.name: numpy_helper.to_array(constant) for constant in graph.initializer}
-        arrays |= {n.output[0]: arrays[n.input[0]] for n in graph.node if n.op_type == "Cast" and n.input[0] in arrays}
+        arrays |= {
+            n.output[0]: arrays[n.input[0]]
+            for n in graph.node
+            if n.op_type == "Cast" and n.input[0] in arrays
+        }
         return cls([(arrays[n.input[1]], arrays[n.input[2]]) for n in graph.node if n.op_type == "Conv"])
 
     def add_to(self, graph: Graph, pixels: str) -> str:

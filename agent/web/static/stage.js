@@ -94,10 +94,7 @@ export function setMode(next) {
 function focus() {
   const camera = chosenCamera();
   lens = camera?.relief ? lensOf(camera) : null;
-  if (camera) {
-    for (const [at, side] of ["width", "height"].entries()) $("depth").setAttribute(side, camera.size[at]);
-    element.style.setProperty("--aspect", camera.size.join(" / "));
-  }
+  for (const [at, side] of ["width", "height"].entries()) $("depth").setAttribute(side, camera?.size[at] ?? 0);
   redraw();
 }
 

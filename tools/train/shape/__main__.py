@@ -8,7 +8,7 @@ import cv2
 
 from tools.data import cache_folder
 
-FILES, STEPS = 36, 26_000
+FILES, STEPS = 40, 54_000
 UNSEEN_FILES = 2  # of bodies, poses and furniture that training never gets
 
 

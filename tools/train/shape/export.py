@@ -1,23 +1,18 @@
 """Writes the network as ONNX, with a judge of its findings that is fitted on pictures that it has never seen."""
 
-import json
 import logging
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import onnx
 import torch
-from onnx import helper
-from onnxruntime import quantization
 
 from agent.compute.judge import Judge
-from agent.compute.models import FORMAT_VERSION, Model
+from agent.compute.models import Model
 from agent.core.shape import POSTURES
 from agent.detect import votes
-from agent.detect.channels import CHANNELS
 from agent.detect.shapes import ShapeFinder
 from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH
+from tools.train.eight_bits import quantised, save
 from tools.train.judge import fit_judge
 from tools.train.shape.net import Net
 from tools.train.shape.samples import Samples
@@ -31,16 +26,13 @@ SHOWN_M2 = 0.1  # of someone who ought to be found
 def export(checkpoint: Path, unseen: list[Path], path: Path) -> None:
     net, draft = Net(), checkpoint.with_suffix(".onnx")
     net.load_state_dict(torch.load(checkpoint)["net"])
-    sizes = {"input": {2: "rows", 3: "columns"}}
-    example = (torch.zeros(1, CHANNELS, 128, 160),)
-    torch.onnx.export(
-        net.eval(), example, draft, input_names=["input"], dynamic_axes=sizes, opset_version=13, dynamo=False
+    graph = quantised(net, Samples(unseen, 1).batch(200)[0], draft)
+    save(graph, draft, kind="shape", judge=dict.fromkeys(("first", "bias", "second", "offset"), 0))
+    features, people, truths, asked = findings(
+        ShapeFinder(Model(draft, busy=True)), Samples(unseen, 0, (HEIGHT, WIDTH))
     )
-    graph = _quantised(draft, Samples(unseen, 1).batch(200)[0])
-    _save(graph, draft, dict.fromkeys(("first", "bias", "second", "offset"), 0))
-    features, people, truths, asked = findings(ShapeFinder(Model(draft)), Samples(unseen, 0, (HEIGHT, WIDTH)))
     real = ~np.isnan(truths[:, 0])
-    _save(graph, path, weights := fit_judge(features, real, 16, 120.0))
+    save(graph, path, kind="shape", judge=(weights := fit_judge(features, real, 16, 120.0)))
     sure = Judge(weights)(features) > 0
     found = {
         name: np.sum(sure & (truths[:, 0] == at) & (truths[:, 1] > SHOWN_M2)) / asked[at]
@@ -78,36 +70,3 @@ def findings(finder: ShapeFinder, samples: Samples) -> tuple[np.ndarray, ...]:
         rows.append(people)
         features.append(described)
     return np.concatenate(features), np.concatenate(rows), np.array(truths), asked
-
-
-class _Inputs(quantization.CalibrationDataReader):
-    def __init__(self, inputs: np.ndarray) -> None:
-        self._feeds = ({"input": one[None]} for one in inputs)
-
-    def get_next(self) -> dict[str, np.ndarray] | None:
-        return next(self._feeds, None)
-
-
-def _quantised(path: Path, inputs: np.ndarray) -> onnx.ModelProto:
-    """To 8 bits, which halves its time. Weights take 7, since older x86 processors would overflow with 8."""
-    quantization.quantize_static(
-        path,
-        path,
-        _Inputs(inputs),
-        quantization.QuantFormat.QOperator,
-        per_channel=True,
-        reduce_range=True,
-        activation_type=quantization.QuantType.QUInt8,
-        nodes_to_exclude=["/head/Conv"],  # its outputs differ too much in scale
-    )
-    model = onnx.load(path)
-    model.ir_version = 8
-    return model
-
-
-def _save(model: onnx.ModelProto, path: Path, judge: dict[str, Any]) -> None:
-    helper.set_model_props(
-        model, {"roomsight": json.dumps({"version": FORMAT_VERSION, "kind": "shape", "judge": judge})}
-    )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(model.SerializeToString())

@@ -7,22 +7,8 @@ from torch.nn import functional
 from agent.core import shape
 from agent.core.body import USUAL_STATURE_M
 from agent.detect.channels import CHANNELS
+from tools.train.layers import Layer
 from tools.train.shape.samples import CELL_WEIGHT, PIXEL_WEIGHTS
-
-
-class Layer(nn.Module):
-    """Its weights are kept as a matrix, which is what Muon takes."""
-
-    def __init__(self, before: int, after: int, size: int = 3, stride: int = 1, dilation: int = 1) -> None:
-        super().__init__()
-        self.matrix = nn.Parameter(nn.init.kaiming_uniform_(torch.empty(after, size * size * before), a=2))
-        self.norm = nn.BatchNorm2d(after)
-        self._form = after, size, size, before
-        self._steps = stride, dilation * ((size - 1) // 2), dilation
-
-    def forward(self, x: Tensor) -> Tensor:
-        weight = self.matrix.view(self._form).permute(0, 3, 1, 2)
-        return functional.relu(self.norm(functional.conv2d(x, weight, None, *self._steps)), inplace=True)
 
 
 class Net(nn.Module):

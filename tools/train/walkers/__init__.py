@@ -1,0 +1,1 @@
+"""Trains the network that finds upright people in a colour picture."""
