@@ -31,6 +31,7 @@ class Moment(NamedTuple):
 class Descent:
     def __init__(self) -> None:
         self.history: deque[Moment] = deque()
+        self.borne_t = -np.inf  # when they last rested on a seat or a bed
 
     def add(self, moment: Moment) -> None:
         self.history.append(moment)
@@ -59,5 +60,8 @@ class Descent:
         ]
         gaps = np.diff(moments[-RATE:, 0])
         seen = min(now - moments[-1, 0], 1), np.median(gaps) if len(gaps) else 1
-        features = np.concatenate([*drops, *before, heights.max(axis=1), heights[:, -1], stages, seen])
+        off_s = min(max(times[landed] - self.borne_t, 0), JUDGED_S - 1)
+        features = np.concatenate(
+            [*drops, *before, heights.max(axis=1), heights[:, -1], stages, seen, [off_s]]
+        )
         return features.astype(np.float32), float(times[landed + 2])

@@ -13,11 +13,10 @@ from agent.settings.config import FallSettings
 SETTLE_S = 1.0  # from a new posture on the floor until the way there is judged
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
-FELL = (
-    0.65  # of the classifier's confidence; it learned from as many falls as look-alikes, and life has fewer
-)
+# Of the classifier's confidence; it learned from as many falls as look-alikes, and life has fewer.
+FELL = 0.72
 # The mean log odds that something needs to ring, if it has only ever been a part of the room.
-BEYOND_DOUBT = 2.4
+BEYOND_DOUBT = 1.2
 
 
 class FallWatch:
@@ -53,6 +52,7 @@ class FallWatch:
             self._sure_t = t if target.body.is_sure else self._sure_t
         if target.contact is Contact.SEEN:
             self._up_s = self._up_s + dt if reader.up else 0.0
+            self.descent.borne_t = t if reader.borne else self.descent.borne_t
             self.has_been_up |= self._up_s >= RISEN_S
         elif target.contact is Contact.SUNK and not reader.on_floor and self.descent.history:
             self._guess(target, reader, found)

@@ -25,6 +25,7 @@ class PostureReader:
         self.posture: Posture = "unknown"
         self.on_floor = False  # lying, sitting or on all fours
         self.up = False  # seen to be standing, or on a seat or a bed
+        self.borne = False  # and has been for a moment, on a seat or a bed
         self.resting = False
         self.seat: tuple[float, float, float] | None = None  # where their hips last rested on something
         self.stature_m = self._guess_m = USUAL_STATURE_M
@@ -43,7 +44,8 @@ class PostureReader:
 
     def update(self, target: Target, found: Detections, resting: bool, dt: float) -> None:
         """`resting` is being within a bed or a sofa that the room file names."""
-        self.up, self.resting, body = False, resting, target.body
+        self.up = self.borne = False
+        self.resting, body = resting, target.body
         if target.contact is not Contact.SEEN:
             return
         if (shape := body.shape) is None:  # colour cameras find only people who stand
@@ -55,7 +57,7 @@ class PostureReader:
         if math.dist(self._held_at, here := (target.x, target.y, shape.centre_m)) > SHIFT_M:
             self._held_at, self._held_s = here, 0.0
         rate = 1 - math.exp(-weight * dt / (STEADY_S + self._held_s)) if self._kind >= 0 else 1
-        self._held_s = min(self._held_s + weight * dt / 2, HELD_S)
+        self._held_s = min(self._held_s + weight * dt / 3, HELD_S)
         self._chances += rate * (np.array(shape.postures) - self._chances)
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
         if self._kind < 0 or self._chances.max() > self._chances[self._kind] + LEAD:
@@ -72,8 +74,9 @@ class PostureReader:
             self.posture = kind  # type: ignore[assignment]
         self.on_floor = grounded and kind != "standing"
         self.up = kind != "low" and not self.on_floor and body.is_sure
-        self._borne_s = self._borne_s + dt if self.up and kind != "standing" else 0.0
-        if self._borne_s > GROWING_S:
+        self._borne_s = self._borne_s + dt if kind in ("sitting", "lying") and not self.on_floor else 0.0
+        self.borne = self._borne_s > GROWING_S
+        if self.borne:
             self.seat = target.x, target.y, shape.hips_m
         self._learn_stature(body, shape, kind == "standing", weight * dt)
 

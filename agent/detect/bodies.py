@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.core.body import ENOUGH_M2, USUAL_STATURE_M, Body, Shape
+from agent.core.body import ENOUGH_M2, FLOOR_M, USUAL_STATURE_M, Body, Shape
+from agent.core.shape import POSTURES
 from agent.core.view import View
 from agent.detect import votes
 from agent.detect.measure import cuts, measure
@@ -15,8 +16,10 @@ from agent.detect.shapes import ShapeFinder, postures_of
 LEAST_LOG_ODDS, LEAST_POINTS = -3.5, 6
 CROWN_M, ARM_M = 0.11, 0.24  # above the head's middle: its top; and from where it is a raised arm
 CHANGED = 0.3  # with this share of it changed, a body is no part of the room
-# What it takes off the log odds to be a part of it: of a room first seen just now, and of one that is known.
-NEW_ROOM, KNOWN_ROOM = 1.0, 4.0
+# What it takes off the log odds to be a part of it. In a room that is first seen just now, that goes by what else it
+# may be: coats and chairs are like someone upright, pillows like a sleeper, and little is like someone on the floor.
+UPRIGHT, SLEEPER, FALLEN, KNOWN_ROOM = 1.5, 3.0, 0.4, 4.0
+SECOND_LOOK = 2.5  # log odds above that, up to which the model is asked again
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,24 +30,49 @@ class Findings:
 
 
 def find_bodies(finder: ShapeFinder, view: View) -> Findings:
-    pose = view.pose
-    people, numbers, log_odds = finder.find(
-        view.depth, view.foreground, view.lens.pinhole, pose.up, pose.height_m * view.floor_known
+    given = (
+        view.depth,
+        view.foreground,
+        view.lens.pinhole,
+        view.pose.up,
+        view.pose.height_m * view.floor_known,
     )
+    people, numbers, log_odds = finder.find(*given)
+    postures, doubts = postures_of(people).tolist(), _doubts(people, view)
+    unsettled = (
+        (people[:, votes.CHANGED] < CHANGED / 2) & (log_odds > doubts) & (log_odds < doubts + SECOND_LOOK)
+    )
+    if len(which := np.flatnonzero(unsettled)):
+        again = np.maximum(finder.in_a_mirror(numbers, which.tolist(), *given), LEAST_LOG_ODDS)
+        log_odds[which] = (log_odds[which] + again) / 2
     points = points_of(view, view.foreground | (numbers >= 0))
     owners, renumbered, bodies = numbers.take(points.pixels), np.full(len(people) + 1, -1), list[Body]()
     # What is small, or a part of the room, must be likelier to be worth measuring.
     weight = np.minimum(people[:, votes.AREA] / ENOUGH_M2, 1) * np.clip(
         people[:, votes.CHANGED] / CHANGED, CHANGED, 1
     )
-    postures, sure = postures_of(people).tolist(), np.zeros(len(people) + 1, bool)
+    sure, doubts = (
+        np.zeros(len(people) + 1, bool),
+        doubts if view.room_is_new else np.full(len(people), KNOWN_ROOM),
+    )
     for at in np.flatnonzero(log_odds > LEAST_LOG_ODDS * weight).tolist():
         if len(own := np.flatnonzero(owners == at)) >= LEAST_POINTS:
             renumbered[at] = len(bodies)
-            bodies.append(_body(view, points, own, people[at], log_odds.item(at), tuple(postures[at])))
+            bodies.append(
+                _body(view, points, own, people[at], log_odds.item(at), doubts.item(at), tuple(postures[at]))
+            )
             sure[at] = bodies[-1].is_sure
     kept = np.flatnonzero(sure.take(owners) | view.foreground.take(points.pixels))
     return Findings(bodies, points.take(kept), renumbered.take(owners.take(kept)))
+
+
+def _doubts(people: np.ndarray, view: View) -> np.ndarray:
+    posture, centre_m = (
+        people[:, votes.POSTURES_AT : votes.FLOOR_AT].argmax(axis=1),
+        people[:, :3] @ view.pose.up,
+    )
+    lying, down = posture == POSTURES.index("lying"), centre_m + view.pose.height_m < FLOOR_M
+    return np.where(lying & down, FALLEN, np.where(lying | down, SLEEPER, UPRIGHT))
 
 
 def _body(
@@ -53,6 +81,7 @@ def _body(
     own: np.ndarray,
     person: np.ndarray,
     log_odds: float,
+    doubt: float,
     postures: tuple[float, ...],
 ) -> Body:
     (x, y, centre_m), head, hips = (
@@ -74,7 +103,7 @@ def _body(
         area_m2=area,
         top_cut=top_cut or top < head[2] - CROWN_M,
         edge_share=edge_share,
-        likeness=1 / (1 + math.exp(stale * (NEW_ROOM if view.room_is_new else KNOWN_ROOM) - log_odds)),
+        likeness=1 / (1 + math.exp(stale * doubt - log_odds)),
         camera=view.frame.camera,
         xyz=points.xyz.take(own, axis=0),
         pixels=points.pixels.take(own),

@@ -24,6 +24,25 @@ class ShapeFinder:
         people, owners, features = self.describe(depth, changed, lens, up, height_m)
         return people, owners, self._judge(features)
 
+    def in_a_mirror(
+        self,
+        owners: np.ndarray,
+        which: list[int],
+        depth: np.ndarray,
+        changed: np.ndarray,
+        lens: Pinhole,
+        up: np.ndarray,
+        height_m: float,
+    ) -> list[float]:
+        """The log odds of some findings, when the picture is turned left for right. The model's whims are not."""
+        turned = (np.ascontiguousarray(picture[:, ::-1]) for picture in (depth, changed))
+        fx, fy, cx, cy = lens
+        _, again, log_odds = self.find(
+            next(turned), next(turned), (fx, fy, depth.shape[1] - 1 - cx, cy), up * (-1, 1, 1), height_m
+        )
+        shares = [np.bincount(again[:, ::-1][owners == at] + 1, minlength=2) for at in which]
+        return [log_odds.item(own[1:].argmax()) if 3 * own[1:].max() > own[0] else -np.inf for own in shares]
+
     def describe(
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

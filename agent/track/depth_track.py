@@ -46,7 +46,14 @@ JUST_NOW_S = 1.0
 
 class DepthTrack(Track):
     def __init__(
-        self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area], expected: bool
+        self,
+        key: int,
+        body: Body,
+        t: float,
+        rng: np.random.Generator,
+        doors: list[Area],
+        missed: bool,
+        by_a_bed: bool,
     ) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
@@ -55,7 +62,8 @@ class DepthTrack(Track):
         self._doors = doors
         self._sinking = self._speed_when_seen = self._unseen_s = 0.0
         self._behind_someone = self._vouched = False
-        self._expected = expected  # turned up where someone may well be lying
+        self._missed = missed  # turned up where someone who counted may have been lost
+        self._expected = missed or by_a_bed
         self._proof = 0.0
         self._whole = body  # as last seen in more than a glimpse
 
@@ -220,11 +228,10 @@ class DepthTrack(Track):
 
     def _unlikely(self, body: Body) -> float:
         """That such a newcomer is there at all."""
-        if self._expected and body.centre_m < FLOOR_M:
-            return 2 * NEWCOMER * body.is_stale
-        pillows = body.is_stale and not body.upright
+        if self._expected and body.centre_m < FLOOR_M and not body.is_stale:
+            return -COUNTED * (self._missed and body.is_lying)
         arrived = body.posture == "standing" or body.at_edge or self._expected
-        return NEWCOMER + FROM_NOWHERE * (pillows or not arrived)
+        return NEWCOMER + FROM_NOWHERE * (not arrived)
 
     def _patience_s(self) -> float:
         """With someone who has come to rest, whom the model doubts while what changed is still there."""

@@ -128,21 +128,21 @@ class Tracker:
         if body.box:
             self.tracks.append(BoxTrack(next(self._keys), body, t))
         elif not inside_any(self._ignore, body.x, body.y):
+            by_a_bed = body.centre_m < FLOOR_M and any(
+                k.is_proven and k.body.is_lying and math.dist(k.place, (body.x, body.y)) < MISSING_M
+                for k in self.tracks
+            )
+            missed = self._is_missed(body, t)
             self.tracks.append(
-                DepthTrack(next(self._keys), body, t, self._rng, self._doors, self._is_expected(body, t))
+                DepthTrack(next(self._keys), body, t, self._rng, self._doors, missed, by_a_bed)
             )
             self.tracks[-1].begin(dt)
 
-    def _is_expected(self, body: Body, t: float) -> bool:
-        """Whether someone could have got there unseen: before the start, from a bed, or after being lost nearby."""
+    def _is_missed(self, body: Body, t: float) -> bool:
+        """Whether someone could have got there unseen: before the start, or after being lost nearby."""
         lost = [
             *self._lost,
-            *(
-                (k.seen_t, k.place)
-                for k in self.tracks
-                if k.is_proven
-                and (k.contact is not Contact.SEEN or (k.body.is_lying and body.centre_m < FLOOR_M))
-            ),
+            *((k.seen_t, k.place) for k in self.tracks if k.is_proven and k.contact is not Contact.SEEN),
         ]
         return t - self._blind_t < MISSING_S or any(
             t - when < MISSING_S and math.dist(where, (body.x, body.y)) < MISSING_M for when, where in lost

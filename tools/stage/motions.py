@@ -21,7 +21,12 @@ KEYS = {
     "bend": [figure.BEND, STANCES["low"][2]],
     "crouch": [figure.CROUCH, STANCES["low"][3]],
     "kneel": [figure.KNEEL, STANCES["grounded"][4], STANCES["grounded"][8]],
-    "fours": [figure.ALL_FOURS, STANCES["grounded"][9]],
+    "fours": [
+        figure.ALL_FOURS,
+        STANCES["grounded"][9],
+        S(92, 0, 0, -80, -80, 5, 5, 5),
+        S(95, 45, 45, -50, -50, 10, 10, 10),
+    ],
     "reach": [STANCES["grounded"][5], S(100, 60, 60, -90, -90, 80, 80, 90)],
     "sit": [figure.SIT_ON_FLOOR, STANCES["grounded"][6]],
     "elbow": [STANCES["grounded"][7], STANCES["lying"][4]],
@@ -29,6 +34,7 @@ KEYS = {
     "bed": STANCES["lying"][:4],
 }
 BEFORE = ("stand", "stand", "seat", "bend", "lean")
+BORNE = ("seat", "lean", "bed")
 ON_THE_FLOOR = ("fours", "reach", "sit", "elbow", "lie")
 # Each step is a key, the least and most seconds to reach it, and a "!" if gravity does the work.
 FALLS = {
@@ -101,6 +107,7 @@ class Motion:
     is_fall: bool
     heights: np.ndarray
     arrivals: list[int]  # the frames at which they take a new posture on the floor
+    borne_until: int | None = None  # the frame at which they leave a seat or a bed
 
 
 def heights_of(joints: np.ndarray) -> np.ndarray:
@@ -173,6 +180,7 @@ class Motions:
             heights = list(
                 np.column_stack([np.interp(np.arange(4 * FPS), frames, part) for part in np.transpose(way)])
             )
+        borne_until = len(heights) if steps[0] in BORNE else None
         for step in steps[1:]:
             name = step.rstrip("!.-0123456789")
             low, high = map(float, step[len(name) :].lstrip("!").split("-"))
@@ -184,6 +192,7 @@ class Motions:
                 else share + smooth * (share**2 * (3 - 2 * share) - share)
             )
             heights += list(heights[-1] + eased * (self._key(name, rng) - heights[-1]))
+            borne_until = len(heights) if name in BORNE and rng.random() < 0.5 else borne_until
             if name in ON_THE_FLOOR or step is steps[-1]:
                 arrivals.append(len(heights) - (2 if "!" in step else int(len(share) * rng.uniform(0, 0.5))))
             heights += heights[-1:] * int(
@@ -194,7 +203,9 @@ class Motions:
                     else rng.exponential(rng.choice([0.3, 0.3, 1.5])) + 0.4 * (name == "fours")
                 )
             )
-        return Motion(kind, kind in FALLS, np.array(heights + heights[-1:] * (3 * FPS)), arrivals)
+        return Motion(
+            kind, kind in FALLS, np.array(heights + heights[-1:] * (3 * FPS)), arrivals, borne_until
+        )
 
 
 def _replayed(kind: str, is_fall: bool, heights: np.ndarray, slower: float) -> Motion:

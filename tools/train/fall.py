@@ -42,6 +42,9 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
         heights += (heights[:, 1:2] < 0.3) * np.abs(drift[:, :1]) * rng.uniform(0, 0.08)
     hidden_m = rng.uniform(0.4, 1.0) * (rng.random() < 0.2)
     missed = FPS * rng.uniform(0.2, 0.6) * (rng.random() < 0.2)  # the model may lose them on the way
+    borne_until = motion.borne_until if rng.random() < 0.88 else None
+    if motion.borne_until is None and rng.random() < 0.1:  # a crouch is taken for sitting
+        borne_until = int(rng.integers(motion.arrivals[0] + 1))
     shown = np.flatnonzero(motion.heights.max(axis=1) > hidden_m + 0.1)
     judged = [at for at in motion.arrivals if len(shown) and at <= shown[-1]]
     if len(shown) and shown[-1] < len(heights) - FPS:
@@ -58,6 +61,8 @@ def observed(motion: Motion, rng: np.random.Generator) -> Iterator[np.ndarray]:
                 break
             if not 0 <= arrival - at < missed:
                 descent.add(Moment(at / FPS, 0, 0, *heights[at]))
+        if borne_until is not None:
+            descent.borne_t = borne_until / FPS + rng.uniform(-0.4, 0.5)
         if descent.history:
             yield descent.describe(now / FPS, rng.uniform(0.9, 1.12))[0]
 
