@@ -29,7 +29,7 @@ class FallWatch:
         self._landed_t = self._judge_t = math.inf
         self._lay = ""  # the posture on the floor, if they are on it
         self._raised: set[EventType] = set()
-        self._up_s = self._t = self._sure_t = self._proof = 0.0
+        self._up_s = self._surely_up_s = self._t = self._sure_t = self._proof = 0.0
 
     @property
     def down(self) -> bool:
@@ -37,7 +37,7 @@ class FallWatch:
 
     @property
     def recovered(self) -> bool:
-        return self._up_s >= RECOVERED_S
+        return self._surely_up_s >= RECOVERED_S
 
     def update(self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float) -> None:
         if (
@@ -52,6 +52,7 @@ class FallWatch:
             self._sure_t = t if target.body.is_sure else self._sure_t
         if target.contact is Contact.SEEN:
             self._up_s = self._up_s + dt if reader.up else 0.0
+            self._surely_up_s = self._surely_up_s + dt * reader.surely_up if reader.up else 0.0
             self.descent.borne_t = t if reader.borne else self.descent.borne_t
             self.has_been_up |= self._up_s >= RISEN_S
         elif target.contact is Contact.SUNK and not reader.on_floor and self.descent.history:
@@ -91,7 +92,7 @@ class FallWatch:
     def _follow_the_stay(self, reader: PostureReader) -> None:
         lay, self._lay = self._lay, reader.posture if reader.on_floor else ""
         if reader.on_floor and self._down_t is None:
-            self._down_t, self._up_s = self._t, 0.0
+            self._down_t, self._up_s, self._surely_up_s = self._t, 0.0, 0.0
         elif self._up_s >= RISEN_S:
             self._down_t, self._landed_t, self._judge_t, self.confidence = None, math.inf, math.inf, 0.0
         if self._lay and self._lay != lay:  # someone who goes down again while struggling up has fallen too

@@ -7,6 +7,7 @@ import numpy as np
 from agent.core.body import ENOUGH_M2, FLOOR_M, USUAL_STATURE_M, Body, Contact, Detections, Shape, Target
 from agent.core.shape import POSTURES
 from agent.core.state import Posture
+from agent.core.view import SEAT_M
 
 STEADY_S, LEAD = 0.1, 0.1  # a new posture must lead the old by this much, over about that long
 # Nobody takes a new posture without moving. Until they have moved this far, looks are averaged, over up to that long.
@@ -24,7 +25,7 @@ class PostureReader:
     def __init__(self) -> None:
         self.posture: Posture = "unknown"
         self.on_floor = False  # lying, sitting or on all fours
-        self.up = False  # seen to be standing, or on a seat or a bed
+        self.up = self.surely_up = False  # seen to be standing, or on a seat or a bed
         self.borne = False  # and has been for a moment, on a seat or a bed
         self.resting = False
         self.seat: tuple[float, float, float] | None = None  # where their hips last rested on something
@@ -44,7 +45,7 @@ class PostureReader:
 
     def update(self, target: Target, found: Detections, resting: bool, dt: float) -> None:
         """`resting` is being within a bed or a sofa that the room file names."""
-        self.up = self.borne = False
+        self.up = self.surely_up = self.borne = False
         self.resting, body = resting, target.body
         if target.contact is not Contact.SEEN:
             return
@@ -74,6 +75,12 @@ class PostureReader:
             self.posture = kind  # type: ignore[assignment]
         self.on_floor = grounded and kind != "standing"
         self.up = kind != "low" and not self.on_floor and body.is_sure
+        # From above, someone on their knees is much like someone on a stool.
+        self.surely_up = self.up and (
+            kind == "standing"
+            or shape.on_floor < 1 - SUREST
+            or abs(found.furniture_at(target.x, target.y)) > SEAT_M
+        )
         self._borne_s = self._borne_s + dt if kind in ("sitting", "lying") and not self.on_floor else 0.0
         self.borne = self._borne_s > GROWING_S
         if self.borne:

@@ -18,8 +18,8 @@ CROWN_M, ARM_M = 0.11, 0.24  # above the head's middle: its top; and from where 
 CHANGED = 0.3  # with this share of it changed, a body is no part of the room
 # What it takes off the log odds to be a part of it. In a room that is first seen just now, that goes by what else it
 # may be: coats and chairs are like someone upright, pillows like a sleeper, and little is like someone on the floor.
-UPRIGHT, SLEEPER, FALLEN, KNOWN_ROOM = 1.5, 3.0, 0.4, 4.0
-SECOND_LOOK = 2.5  # log odds above that, up to which the model is asked again
+UPRIGHT, SLEEPER, FALLEN, KNOWN_ROOM = 1.2, 3.0, 0.4, 4.0
+SECOND_LOOK = 1.8  # the model is asked again about whatever is this near to counting, in log odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +30,12 @@ class Findings:
 
 
 def find_bodies(finder: ShapeFinder, view: View) -> Findings:
-    given = (
-        view.depth,
-        view.foreground,
-        view.lens.pinhole,
-        view.pose.up,
-        view.pose.height_m * view.floor_known,
-    )
-    people, numbers, log_odds = finder.find(*given)
-    postures, doubts = postures_of(people).tolist(), _doubts(people, view)
-    unsettled = (
-        (people[:, votes.CHANGED] < CHANGED / 2) & (log_odds > doubts) & (log_odds < doubts + SECOND_LOOK)
-    )
+    camera = view.lens.pinhole, view.pose.up, view.pose.height_m * view.floor_known
+    people, numbers, log_odds = finder.find(view.depth, view.foreground, *camera)
+    postures, doubts = postures_of(people), _doubts(people, view)
+    unsettled = (people[:, votes.CHANGED] < CHANGED / 2) & (np.abs(log_odds - doubts - 1) < SECOND_LOOK)
     if len(which := np.flatnonzero(unsettled)):
-        again = np.maximum(finder.in_a_mirror(numbers, which.tolist(), *given), LEAST_LOG_ODDS)
+        again = np.maximum(finder.in_a_mirror(numbers, which.tolist(), view.depth, *camera), LEAST_LOG_ODDS)
         log_odds[which] = (log_odds[which] + again) / 2
     points = points_of(view, view.foreground | (numbers >= 0))
     owners, renumbered, bodies = numbers.take(points.pixels), np.full(len(people) + 1, -1), list[Body]()
@@ -59,7 +51,15 @@ def find_bodies(finder: ShapeFinder, view: View) -> Findings:
         if len(own := np.flatnonzero(owners == at)) >= LEAST_POINTS:
             renumbered[at] = len(bodies)
             bodies.append(
-                _body(view, points, own, people[at], log_odds.item(at), doubts.item(at), tuple(postures[at]))
+                _body(
+                    view,
+                    points,
+                    own,
+                    people[at],
+                    log_odds.item(at),
+                    doubts.item(at),
+                    tuple(postures[at].tolist()),
+                )
             )
             sure[at] = bodies[-1].is_sure
     kept = np.flatnonzero(sure.take(owners) | view.foreground.take(points.pixels))
@@ -67,12 +67,9 @@ def find_bodies(finder: ShapeFinder, view: View) -> Findings:
 
 
 def _doubts(people: np.ndarray, view: View) -> np.ndarray:
-    posture, centre_m = (
-        people[:, votes.POSTURES_AT : votes.FLOOR_AT].argmax(axis=1),
-        people[:, :3] @ view.pose.up,
-    )
-    lying, down = posture == POSTURES.index("lying"), centre_m + view.pose.height_m < FLOOR_M
-    return np.where(lying & down, FALLEN, np.where(lying | down, SLEEPER, UPRIGHT))
+    lying = postures_of(people)[:, POSTURES.index("lying")]
+    down = people[:, :3] @ view.pose.up + view.pose.height_m < FLOOR_M
+    return lying * np.where(down, FALLEN, SLEEPER) + (1 - lying) * np.where(down, SLEEPER, UPRIGHT)
 
 
 def _body(

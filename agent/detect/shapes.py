@@ -29,17 +29,14 @@ class ShapeFinder:
         owners: np.ndarray,
         which: list[int],
         depth: np.ndarray,
-        changed: np.ndarray,
         lens: Pinhole,
         up: np.ndarray,
         height_m: float,
     ) -> list[float]:
-        """The log odds of some findings, when the picture is turned left for right. The model's whims are not."""
-        turned = (np.ascontiguousarray(picture[:, ::-1]) for picture in (depth, changed))
-        fx, fy, cx, cy = lens
-        _, again, log_odds = self.find(
-            next(turned), next(turned), (fx, fy, depth.shape[1] - 1 - cx, cy), up * (-1, 1, 1), height_m
-        )
+        """The log odds of some findings by shape alone, and turned left for right, which the model's whims are not."""
+        (fx, fy, cx, cy), turned = lens, np.ascontiguousarray(depth[:, ::-1])
+        lens, unchanged = (fx, fy, depth.shape[1] - 1 - cx, cy), np.zeros(depth.shape, np.uint8)
+        _, again, log_odds = self.find(turned, unchanged, lens, up * (-1, 1, 1), height_m)
         shares = [np.bincount(again[:, ::-1][owners == at] + 1, minlength=2) for at in which]
         return [log_odds.item(own[1:].argmax()) if 3 * own[1:].max() > own[0] else -np.inf for own in shares]
 

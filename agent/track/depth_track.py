@@ -124,7 +124,9 @@ class DepthTrack(Track):
         own = self.body
         level = self.contact is Contact.SEEN and own.is_lying and abs(body.centre_m - own.centre_m) < SEAT_M
         piece = own.centre_m < FLOOR_M or body.area_m2 < ENOUGH_M2
-        return level and math.dist((own.x, own.y), (body.x, body.y)) < (LIMB_M if piece else IN_PLACE_M)
+        return level and math.dist((own.x, own.y), (body.x, body.y)) < (
+            LIMB_M if piece else IN_PLACE_M / (1 + body.likeness)
+        )
 
     def begin(self, dt: float) -> None:
         self._weigh(dt)
