@@ -14,7 +14,7 @@ SETTLE_S = 1.0  # from a new posture on the floor until the way there is judged
 RISEN_S = 0.5  # up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
 # Of the classifier's confidence; it learned from as many falls as look-alikes, and life has fewer.
-FELL = 0.72
+FELL = 0.8
 # The mean log odds that something needs to ring, if it has only ever been a part of the room.
 BEYOND_DOUBT = 1.2
 

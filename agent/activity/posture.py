@@ -4,7 +4,17 @@ import math
 
 import numpy as np
 
-from agent.core.body import ENOUGH_M2, FLOOR_M, USUAL_STATURE_M, Body, Contact, Detections, Shape, Target
+from agent.core.body import (
+    ENOUGH_M2,
+    FLOOR_M,
+    MOVING_M_PER_S,
+    USUAL_STATURE_M,
+    Body,
+    Contact,
+    Detections,
+    Shape,
+    Target,
+)
 from agent.core.shape import POSTURES
 from agent.core.state import Posture
 from agent.core.view import SEAT_M
@@ -16,8 +26,9 @@ PER_M = 20  # log odds of being on the floor, for each metre that the hips or th
 SUREST = 4.0
 MATTRESS_M, BORNE = 0.12, 0.8  # with this much beneath that share of them, someone is not on the floor
 BENT, FLAT = 0.8, 0.38  # of their stature: someone who bends lower is published as sitting, and then as lying
-ALL_FOURS = 0.5  # of it: the top of someone who kneels up is higher
+ALL_FOURS, KNEELING = 0.5, 0.86  # of it: the most that someone reaches in each
 CHILD_M = 1.35
+HAIR_M = 0.06  # a top that is higher above the model's crown is a limb, or something else
 GROWING_S, SHRINKING_S = 0.5, 10.0  # once someone has been seen tall, a stoop must not shrink them
 
 
@@ -63,14 +74,17 @@ class PostureReader:
         self._floor += rate * (self._floor_log_odds(body, shape, found) - self._floor)
         if self._kind < 0 or self._chances.max() > self._chances[self._kind] + LEAD:
             self._kind = int(self._chances.argmax())
-        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else body.is_low)
-        share = target.height / (self.stature_m if self._stood_s else self._guess_m)
+        kind, grounded = POSTURES[self._kind], self._floor > (-1 if self.on_floor else 0)
+        share = min(target.height, shape.crown_m + HAIR_M) / (
+            self.stature_m if self._stood_s else self._guess_m
+        )
         # To the model, someone on their knees is much like someone short, and a toddler like a limb.
-        if (kind == "standing" and share < BENT) or (kind == "lying" and grounded and self.is_child):
+        kneels = kind == "standing" and share < KNEELING and target.speed < MOVING_M_PER_S
+        if kneels or (kind == "lying" and grounded and self.is_child):
             kind = "low"
         if kind == "low":
             self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"
-            grounded &= self.on_floor or share < ALL_FOURS
+            grounded &= self.on_floor or share < ALL_FOURS or shape.hips_m < SEAT_M
         else:
             self.posture = kind  # type: ignore[assignment]
         self.on_floor = grounded and kind != "standing"
@@ -111,9 +125,8 @@ class PostureReader:
         self._guess_m += dt / (self._seen_s + STEADY_S) * (shape.stature_m - self._guess_m)
         if standing and not body.top_cut:
             self._stood_s += dt
-            time_constant_s = GROWING_S if body.top > self.stature_m else SHRINKING_S
-            self.stature_m += (
-                dt / (min(self._stood_s, time_constant_s + dt) + 1e-9) * (body.top - self.stature_m)
-            )
+            top = min(body.top, shape.crown_m + HAIR_M)
+            time_constant_s = GROWING_S if top > self.stature_m else SHRINKING_S
+            self.stature_m += dt / (min(self._stood_s, time_constant_s + dt) + 1e-9) * (top - self.stature_m)
         elif not self._stood_s:
             self.stature_m = self._guess_m

@@ -101,7 +101,11 @@ class DepthTrack(Track):
             unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (
                 body.at_edge and self.contact is Contact.SUNK
             )
-            return not self.is_down or rise < RISE_M or (unwatched and distance < LIMB_M)
+            return (
+                not self.is_down
+                or rise < RISE_M
+                or (unwatched and distance < LIMB_M and body.log_odds > SURELY)
+            )
         # Of doubtful bodies, only one that goes on from them: in their place, or where they have just fallen.
         assert body.shape
         grounded, log_odds = body.centre_m < FLOOR_M, body.shape.log_odds
@@ -230,7 +234,7 @@ class DepthTrack(Track):
 
     def _unlikely(self, body: Body) -> float:
         """That such a newcomer is there at all."""
-        if self._expected and body.centre_m < FLOOR_M and not body.is_stale:
+        if self._expected and body.centre_m < FLOOR_M and body.shape and not body.shape.stale:
             return -COUNTED * (self._missed and body.is_lying)
         arrived = body.posture == "standing" or body.at_edge or self._expected
         return NEWCOMER + FROM_NOWHERE * (not arrived)

@@ -19,21 +19,9 @@ from agent.sim.world import Film, World
 from tests.stories import events, film, room_of, someone, watch
 
 SMALL = (212, 120)
-IN_BED = (
-    "fall_out_of_bed",
-    "fall_from_under_a_duvet",
-    "fall_from_a_shared_bed",
-    "slide_out_of_bed",
-    "two_in_a_bed",
-)
 WEAK = {
-    **{(name, "shelf"): "from so low, both the bed and the floor beside it are hidden" for name in IN_BED},
-    **{
-        ("toddler_at_play", mount): "a toddler who sits is too small for the model"
-        for mount in ("wall", "shelf")
-    },
-    ("fall_with_a_helper", "shelf"): "someone who gets up behind a sofa is counted twice for a while",
-    ("knocked_camera", "ceiling"): "what the knock brings into view is taken for someone",
+    ("sleeping", "ceiling"): "the heap that they leave in the bed is taken for a sleeper",
+    ("two_in_a_bed", "shelf"): "from so low, the bed is hidden",
 }
 
 

@@ -63,7 +63,7 @@ def test_a_face_on_a_poster_makes_no_person():
 
 def test_a_field_stays_null_while_the_evidence_is_weak():
     reader, evidence = AttributeReader(load_model("face_attributes", ModelSettings()), True), Evidence()
-    for t, female, expected in ((0, 0.9, None), (1, 0.15, None), (2, 0.95, "female")):
+    for t, female, expected in ((0, 0.9, None), (1, 0.15, None), (2, 0.99, None), (3, 0.99, "female")):
         evidence.add({"gender": np.array([female, 1 - female])}, 50, t)
         assert evidence.face(reader, t).gender == expected
 
@@ -86,6 +86,6 @@ def test_the_faces_command_prints_a_line_for_each_picture(tmp_path, capsys):
 
 def test_the_models_fit_in_15_mb_and_each_has_a_card():
     models = list(SHIPPED.glob("*.onnx"))
-    assert len(models) == 5
+    assert len(models) == 6
     assert sum(model.stat().st_size for model in models) < 15e6
     assert all(model.with_suffix(".md").exists() for model in models)
