@@ -47,8 +47,8 @@ class PostureReader:
 
     @property
     def is_child(self) -> bool:
-        """Only if the model thinks so too: an adult who stoops must not lose their alarm."""
-        return max(self.stature_m, self._guess_m) < CHILD_M
+        """The model has half the say, so that an adult who stoops does not lose their alarm."""
+        return self.stature_m + self._guess_m < 2 * CHILD_M
 
     @property
     def lies_raised(self) -> bool:

@@ -16,6 +16,7 @@ from agent.core.view import BoxView, View
 USUAL_STATURE_M = 1.7
 DOWN_M, FLOOR_M = 0.6, 0.36  # someone whose centre is below the one is down, and below the other on the floor
 ENOUGH_M2 = 0.12  # of someone's surface, to judge them by
+WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
 MOVING_M_PER_S = 0.3  # from here a track's direction means something
 WALKING_M_PER_S = 0.5  # and from here people face the way that they go
 

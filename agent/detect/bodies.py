@@ -9,6 +9,7 @@ from agent.core.body import ENOUGH_M2, FLOOR_M, USUAL_STATURE_M, Body, Shape
 from agent.core.shape import POSTURES
 from agent.core.view import View
 from agent.detect import votes
+from agent.detect.attention import Window
 from agent.detect.measure import cuts, measure
 from agent.detect.points import Points, points_of
 from agent.detect.shapes import ShapeFinder, postures_of
@@ -29,13 +30,23 @@ class Findings:
     owners: np.ndarray  # each point's body, or -1
 
 
-def find_bodies(finder: ShapeFinder, view: View) -> Findings:
-    camera = view.lens.pinhole, view.pose.up, view.pose.height_m * view.floor_known
-    people, numbers, log_odds = finder.find(view.depth, view.foreground, *camera)
+def find_bodies(
+    finder: ShapeFinder, view: View, window: Window = (slice(0, None), slice(0, None))
+) -> Findings:
+    fx, fy, cx, cy = view.lens.pinhole
+    camera = (
+        (fx, fy, cx - window[1].start, cy - window[0].start),
+        view.pose.up,
+        view.pose.height_m * view.floor_known,
+    )
+    depth, changed = (np.ascontiguousarray(picture[window]) for picture in (view.depth, view.foreground))
+    people, within, log_odds = finder.find(depth, changed, *camera)
+    numbers = np.full(view.depth.shape, -1, np.int32)
+    numbers[window] = within
     postures, doubts = postures_of(people), _doubts(people, view)
     unsettled = (people[:, votes.CHANGED] < CHANGED / 2) & (np.abs(log_odds - doubts - 1) < SECOND_LOOK)
     if len(which := np.flatnonzero(unsettled)):
-        again = np.maximum(finder.in_a_mirror(numbers, which.tolist(), view.depth, *camera), LEAST_LOG_ODDS)
+        again = np.maximum(finder.in_a_mirror(within, which.tolist(), depth, *camera), LEAST_LOG_ODDS)
         log_odds[which] = (log_odds[which] + again) / 2
     points = points_of(view, view.foreground | (numbers >= 0))
     owners, renumbered, bodies = numbers.take(points.pixels), np.full(len(people) + 1, -1), list[Body]()

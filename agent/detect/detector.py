@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from agent.compute.models import Model
-from agent.core.body import Body, Detections
+from agent.core.body import WORTH_WATCHING, Body, Detections
 from agent.core.frame import Frame
 from agent.core.view import AT_PERSON, CLEAR, BoxView, View
+from agent.detect.attention import Attention
 from agent.detect.bodies import find_bodies
 from agent.detect.carve import figure_of, standing_people
 from agent.detect.mirrors import Mirrors
@@ -23,12 +24,15 @@ class Detector:
     def __init__(self, model: Model) -> None:
         self._finder, self._grid = ShapeFinder(model), VoxelGrid()
         self._mirrors: dict[str, Mirrors] = defaultdict(Mirrors)
+        self._attention: dict[str, Attention] = defaultdict(Attention)
 
     def detect(self, frame: Frame, views: list[View], box_views: list[BoxView], dt: float) -> Detections:
         bodies: list[Body] = []
         clouds = [(np.zeros((0, 3), np.float32), np.zeros(0, np.float32), np.zeros(0, np.int64))]
         for view in views:
-            found = find_bodies(self._finder, view)
+            attention = self._attention[view.frame.camera]
+            found = find_bodies(self._finder, view, attention.window(view, dt))
+            attention.bodies = [body for body in found.bodies if body.likeness > WORTH_WATCHING]
             reflections = self._mirrors[view.frame.camera].reflections(found.bodies, view, dt)
             numbers = _add(bodies, [body for body in found.bodies if body not in reflections])
             xyz = undo_viewpoint(found.points.xyz, view.pose.origin)

@@ -1,5 +1,7 @@
 """Runs the depth model on one picture, and says how sure each person that it finds is."""
 
+import math
+
 import numpy as np
 
 from agent.compute.judge import Judge
@@ -15,7 +17,9 @@ STRIDE = 16  # the model takes multiples of it
 class ShapeFinder:
     def __init__(self, model: Model) -> None:
         self._model, self._judge = model, Judge(model.facts["judge"])
-        self._inputs: dict[tuple[int, ...], np.ndarray] = {}
+        self._room = np.zeros(
+            0, np.float32
+        )  # for the input, which would otherwise take fresh pages each frame
 
     def find(
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
@@ -45,10 +49,11 @@ class ShapeFinder:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """As `find`, with what the judge is told in place of its word."""
         up = np.ascontiguousarray(up, float)
-        if depth.shape not in self._inputs:
-            rows, columns = (-(-side // STRIDE) * STRIDE for side in depth.shape)
-            self._inputs[depth.shape] = np.zeros((1, CHANNELS, rows, columns), np.float32)
-        inputs = self._inputs[depth.shape]
+        shape = 1, CHANNELS, *(-(-side // STRIDE) * STRIDE for side in depth.shape)
+        if len(self._room) < math.prod(shape):
+            self._room = np.zeros(math.prod(shape), np.float32)
+        inputs = self._room[: math.prod(shape)].reshape(shape)
+        inputs[..., len(depth) :, :] = inputs[..., depth.shape[1] :] = 0
         fill_channels(depth, changed, lens, up, height_m, inputs[0])
         people, owners = votes.group(self._model(inputs)[0][0], depth, changed, lens)
         sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)

@@ -99,6 +99,8 @@ class Actor:
         return self._add(seconds, x=x, y=y, stance=stance, posture=posture, support_m=0.0)
 
     def stand_up(self) -> "Actor":
+        if self.last.stance == figure.ON_BACK:
+            self.take(figure.SIT_ON_FLOOR, 1.2)
         if self.last.posture == "lying" or self.last.stance == figure.SIT_ON_FLOOR:
             self.take(figure.ALL_FOURS, 2.0).take(figure.KNEEL, 1.2)
         return self.take(figure.STAND, 1.4, "standing", 0.5 if self.last.stance == figure.SIT else 0.0)

@@ -11,6 +11,7 @@ from agent.core.body import (
     ENOUGH_M2,
     FLOOR_M,
     WALKING_M_PER_S,
+    WORTH_WATCHING,
     Body,
     Contact,
     Detections,
@@ -36,7 +37,6 @@ NEWCOMER, FROM_NOWHERE = 0.7, 2.0
 # Log odds above the one, times seconds, must reach the other before doubt is borne with.
 SURELY, PROOF = 2.0, 1.0
 GLIMPSE_M2 = ENOUGH_M2 / 2  # less of someone says that they are there, but not how
-WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
 PLAIN_M2 = 0.4  # a look at less of someone counts against them only in part
 # How far someone may be: fallen or stretched; still; behind another.
 LIMB_M, IN_PLACE_M, SHADOW_M = 1.3, 0.6, 2.0
@@ -97,21 +97,21 @@ class DepthTrack(Track):
             self._whole.is_stale or self.is_down or (distance < IN_PLACE_M and body.is_sure)
         ):
             return False  # nobody turns into a part of the room
+        if (
+            self.contact is Contact.SUNK
+            and self.is_down
+            and not (body.centre_m < DOWN_M or body.is_lying or body.log_odds > SURELY)
+        ):
+            return False  # only what is plainly someone can be them, up again
         if body.is_sure:  # a visitor who took the track of someone who is down would clear their alarm
             unwatched = self._unseen_s >= JUST_NOW_S / 2 and not (
                 body.at_edge and self.contact is Contact.SUNK
             )
-            return (
-                not self.is_down
-                or rise < RISE_M
-                or (unwatched and distance < LIMB_M and body.log_odds > SURELY)
-            )
+            return not self.is_down or rise < RISE_M or (unwatched and distance < LIMB_M)
         # Of doubtful bodies, only one that goes on from them: in their place, or where they have just fallen.
         assert body.shape
         grounded, log_odds = body.centre_m < FLOOR_M, body.shape.log_odds
         if body.area_m2 < min(GLIMPSE_M2, self._whole.area_m2) / 2 or (log_odds < -SURELY and not grounded):
-            return False
-        if self.contact is Contact.SUNK and self.is_down and not (body.centre_m < DOWN_M or body.is_lying):
             return False
         off_a_bed = self.is_down and grounded and body.likeness > WORTH_WATCHING and body.area_m2 > ENOUGH_M2
         near = min(distance, math.dist((self.motion.x, self.motion.y), place)) < IN_PLACE_M

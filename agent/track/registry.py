@@ -15,7 +15,7 @@ from agent.track.look import Look, Looks
 from agent.track.sparse import reconstruct
 from agent.track.track import Track
 
-REFRESH_S = 0.5  # between looks at one person
+REFRESH_S = 0.75  # between looks at one person
 FIRST_LOOKS = 6  # a newcomer's are taken in quick succession
 FIRST_REFRESH_S = 0.12
 MAX_REMEMBERED = 32
@@ -108,7 +108,9 @@ class Registry:
             return  # a model must not learn someone else
         if body.edge_share > AT_EDGE and track.identity.looks >= FIRST_LOOKS:
             return
-        if body.upright and (track.identity.looks >= 2 or found.picture_of(body) is None):
+        sampled = track.identity.looks % 2 == 0 and track.identity.looks > 0  # every other look is enough
+        if body.upright and (sampled or found.picture_of(body) is None):
+            dt *= 2
             stranger = others[int(t * 7) % len(others)].identity if others else Identity(t)
             own = track.identity
             for name in self._pool.APPEARANCE:

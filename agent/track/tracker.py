@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agent.core.body import FLOOR_M, Body, Contact, Detections, FaceSighting, Target
+from agent.core.body import FLOOR_M, WORTH_WATCHING, Body, Contact, Detections, FaceSighting, Target
 from agent.core.clock import QUIET_S
 from agent.core.insight import Curve, TrackInsight
 from agent.core.shift import Shift
@@ -17,7 +17,7 @@ from agent.core.state import RoomState
 from agent.settings.config import Config
 from agent.settings.places import inside_any
 from agent.track.box_track import BoxTrack
-from agent.track.depth_track import WORTH_WATCHING, DepthTrack
+from agent.track.depth_track import DepthTrack
 from agent.track.linker import Linker
 from agent.track.look import Looks
 from agent.track.registry import Registry
