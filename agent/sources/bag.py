@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import lz4.frame
 
-from agent.sources.wire import MAX_MESSAGE, CutShortError, Message
+from agent.sources.wire import MAX_MESSAGE, CutShortError, Message, kind_of
 
 MAGIC = b"#ROSBAG V2.0\n"
 MESSAGE, FILE_HEADER, CHUNK, CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
@@ -17,7 +17,7 @@ MAX_HEADER = 1 << 16  # a few short fields
 
 
 def read_bag(path: Path) -> Iterator[Message]:
-    topics: dict[bytes, str] = {}
+    topics: dict[bytes, tuple[str, str]] = {}
     with path.open("rb") as file:
         file.seek(len(MAGIC))
         index_at = 0
@@ -40,28 +40,33 @@ def read_bag(path: Path) -> Iterator[Message]:
 
 
 def _message(
-    topics: dict[bytes, str], header: dict[bytes, bytes], data: bytes, whole: bool
+    topics: dict[bytes, tuple[str, str]], header: dict[bytes, bytes], data: bytes, whole: bool
 ) -> Iterator[Message]:
     if not whole:
         raise CutShortError
     if header[b"op"] == CONNECTION:
-        topics[header[b"conn"]] = header[b"topic"].decode()
+        topics[header[b"conn"]] = header[b"topic"].decode(), kind_of(_fields(data)[b"type"].decode())
     elif header[b"op"] == MESSAGE:
         seconds, nanoseconds = struct.unpack("<II", header[b"time"])
-        yield Message(topics[header[b"conn"]], seconds + nanoseconds * 1e-9, data)
+        yield Message(*topics[header[b"conn"]], False, seconds + nanoseconds * 1e-9, data)
 
 
 def _records(file: BinaryIO) -> Iterator[tuple[dict[bytes, bytes], bytes, bool]]:
     """Each record's header, its data, and whether all of the data was there."""
     while prefix := file.read(4):
-        raw, header = file.read(_length(prefix, MAX_HEADER)), {}
-        while raw:
-            end = 4 + _length(raw[:4])
-            name, _, value = raw[4:end].partition(b"=")
-            header[name], raw = value, raw[end:]
+        header = _fields(file.read(_length(prefix, MAX_HEADER)))
         size = _length(file.read(4))
         data = file.read(size)
         yield header, data, len(data) == size
+
+
+def _fields(raw: bytes) -> dict[bytes, bytes]:
+    fields = {}
+    while raw:
+        end = 4 + _length(raw[:4])
+        name, _, value = raw[4:end].partition(b"=")
+        fields[name], raw = value, raw[end:]
+    return fields
 
 
 def _length(prefix: bytes, most: int = MAX_MESSAGE) -> int:

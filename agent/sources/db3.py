@@ -7,12 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import zstandard
-
-from agent.sources.wire import MAX_MESSAGE, CutShortError, Message
+from agent.sources.wire import MAX_MESSAGE, CutShortError, Message, kind_of
 
 MAGIC = b"SQLite format 3\0"
-ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 TABLE_LEAF = 13
 INTEGER_BYTES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0)  # by SQLite's serial type
 
@@ -23,7 +20,7 @@ def read_db3(path: Path) -> Iterator[Message]:
     if not Path(f"{path}-journal").exists():
         try:
             with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
-                topics = dict(database.execute("SELECT id, name FROM topics"))
+                topics = {row[0]: row[1:] for row in database.execute("SELECT id, name, type FROM topics")}
                 query = (
                     "SELECT id, topic_id, timestamp, data FROM messages WHERE length(data) <= ? ORDER BY id"
                 )
@@ -37,17 +34,8 @@ def read_db3(path: Path) -> Iterator[Message]:
     raise CutShortError
 
 
-def _message(topic: str, written_ns: int, data: bytes) -> Message:
-    """SDK 2.58.2 to 2.58.4 compress each one. CDR itself starts with a zero."""
-    if data[:4] == ZSTD_MAGIC:
-        try:
-            if not 0 <= zstandard.frame_content_size(data) <= MAX_MESSAGE:
-                data = zstandard.ZstdDecompressor().stream_reader(data).read(MAX_MESSAGE)
-            else:
-                data = zstandard.decompress(data)
-        except zstandard.ZstdError:
-            raise CutShortError from None
-    return Message(topic, written_ns * 1e-9, data)
+def _message(topic: tuple[str, str], written_ns: int, data: bytes) -> Message:
+    return Message(topic[0], kind_of(topic[1]), True, written_ns * 1e-9, data)
 
 
 def _salvage(path: Path, after_id: int) -> Iterator[Message]:
@@ -57,7 +45,7 @@ def _salvage(path: Path, after_id: int) -> Iterator[Message]:
         size = 65536 if size == 1 else size
         if size < 512:
             return
-        topics: dict[int, str] = {}
+        topics: dict[int, tuple[str, str]] = {}
         places: dict[int, tuple[int, int]] = {}
         for number in range(2, path.stat().st_size // size + 1):
             file.seek((number - 1) * size)
@@ -66,8 +54,8 @@ def _salvage(path: Path, after_id: int) -> Iterator[Message]:
                 continue
             for cell in range(min(int.from_bytes(head[3:5], "big"), size // 4)):
                 match _row(file, size, number, cell):
-                    case row_id, [None, str(name), str(), *_]:
-                        topics[row_id] = name
+                    case row_id, [None, str(name), str(kind), *_]:
+                        topics[row_id] = name, kind
                     case row_id, [None, int(), int(), bytes()] if row_id > after_id:
                         places[row_id] = number, cell
         for row_id in sorted(places):

@@ -9,9 +9,10 @@ from agent.core.frame import Frame
 from agent.errors import InputError
 from agent.sources import video
 from agent.sources.archive import ZippedFolder
+from agent.sources.containers import parts_in
 from agent.sources.folder import FrameFolder, frame_folder_at
 from agent.sources.mot import ImageSequence
-from agent.sources.realsense_file import RealSenseFile
+from agent.sources.ros_file import RosFile
 
 
 class Recording(Protocol):
@@ -23,7 +24,7 @@ class Recording(Protocol):
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a frame folder or its zip, a RealSense `.bag` or `.db3` file, a video, or a folder of numbered pictures.
+    """Open a frame folder or its zip, a RealSense or ROS recording, a video, or a folder of numbered pictures.
 
     Raises `InputError` if it is unusable.
     """
@@ -36,7 +37,14 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
         if path.suffix.lower() == ".zip" and path.is_file():
             return ZippedFolder(path)
         if not path.is_dir():
-            return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RealSenseFile(path)
-        return FrameFolder(folder) if (folder := frame_folder_at(path)) else ImageSequence(path)
+            return video.Video(str(path)) if path.suffix.lower() in video.SUFFIXES else RosFile(path, [path])
+        if folder := frame_folder_at(path):
+            return FrameFolder(folder)
+        try:
+            return ImageSequence(path)
+        except InputError:
+            if parts := parts_in(path):
+                return RosFile(path, parts)
+            raise
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

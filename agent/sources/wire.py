@@ -1,14 +1,15 @@
-"""The messages in a RealSense recording, and how to read their fields.
+"""One message of a ROS recording. `rosbags` reads its fields."""
 
-General ROS libraries do not fit: the SDK appends a field that its message definitions leave out, and they
-refuse a file that was never closed.
-"""
-
-import struct
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-MAX_MESSAGE = 32 << 20  # the SDK's pictures and chunks are under 10 MB; anything this long is damage
+MAX_MESSAGE = 64 << 20  # a picture or a chunk is far shorter; anything this long is damage
+MORE_TYPES = {
+    "realsense_msgs/msg/StreamInfo": "uint32 fps",  # and more, which is not needed
+    "tf/msg/tfMessage": "geometry_msgs/TransformStamped[] transforms",
+    "tf2_msgs/msg/TFMessage": "geometry_msgs/TransformStamped[] transforms",
+}
 
 
 class CutShortError(Exception):
@@ -18,46 +19,38 @@ class CutShortError(Exception):
 @dataclass(frozen=True)
 class Message:
     topic: str
+    kind: str  # such as sensor_msgs/Image
+    ros2: bool
     written_s: float  # when the recorder wrote it, which is not when the camera took it
     data: bytes
 
+    def read(self) -> Any:
+        """Bytes after the last field are left alone, since the RealSense SDK appends some."""
+        from rosbags.serde import SerdeError
 
-class Fields:
-    """Reads one message from the front. `.db3` files use CDR, which aligns numbers; `.bag` files do not."""
+        store = _types(self.ros2)
+        if (name := self.kind.replace("/", "/msg/")) not in store.types:
+            raise CutShortError
+        layout = store.get_msgdef(name)
+        cdr = layout.deserialize_cdr_le if self.data[1:2] == b"\1" else layout.deserialize_cdr_be
+        read, start = (cdr, 4) if self.ros2 else (layout.deserialize_ros1, 0)
+        try:
+            return read(memoryview(self.data)[start:], 0, layout.cls, store)[0]
+        except SerdeError:
+            raise CutShortError from None
 
-    def __init__(self, data: bytes, cdr: bool) -> None:
-        self._data = memoryview(data)[4 if cdr else 0 :]
-        self._cdr = cdr
-        self._at = 0
 
-    def numbers(self, code: str, count: int) -> tuple[Any, ...]:
-        size = struct.calcsize("<" + code)
-        if self._cdr:
-            self._at += -self._at % size
-        values = struct.unpack_from(f"<{count}{code}", self._data, self._at)
-        self._at += size * count
-        return values
+def kind_of(name: str) -> str:
+    """One spelling for ROS 1 and ROS 2."""
+    return name.replace("/msg/", "/")
 
-    def number(self, code: str = "I") -> Any:
-        return self.numbers(code, 1)[0]
 
-    def blob(self) -> memoryview:
-        size = self.number()
-        self._at += size
-        if self._at > len(self._data):
-            raise struct.error("a field is longer than its message")
-        return self._data[self._at - size : self._at]
+@cache
+def _types(ros2: bool) -> Any:
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore  # 8 MB that a camera does not need
 
-    def text(self) -> str:
-        return bytes(self.blob()).rstrip(b"\0").decode(errors="replace")
-
-    def header_stamp_s(self) -> float:
-        if not self._cdr:
-            self.number()  # the sequence number
-        seconds, nanoseconds = self.numbers("I", 2)
-        self.text()
-        return float(seconds + nanoseconds * 1e-9)
-
-    def pairs(self) -> dict[str, str]:
-        """A `.db3` description: one string of `key=value;key=value`."""
-        return dict(pair.partition("=")[::2] for pair in self.text().split(";") if pair)
+    store = get_typestore(Stores.ROS2_HUMBLE if ros2 else Stores.ROS1_NOETIC)
+    for name, fields in MORE_TYPES.items():
+        if name not in store.types:
+            store.register(get_types_from_msg(fields, name))
+    return store

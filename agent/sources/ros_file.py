@@ -1,60 +1,58 @@
-"""RealSense `.bag` and `.db3` recordings as frames, read without the SDK.
+"""ROS recordings as frames: the RealSense SDK's own, and those of any camera's ROS driver.
 
-The SDK's playback repeats and drops frames, refuses a file that was cut short, and has no wheel for some
-boards.
+The SDK's playback is not used. It repeats and drops frames, refuses a file that was cut short, and has no wheel for
+some boards.
 """
 
 import logging
 import struct
 from collections import deque
 from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 from agent.core.frame import MAX_COLOR_AGE_S, Calibration, Frame
 from agent.errors import InputError
-from agent.sources import bag, db3
-from agent.sources.streams import Shot, Streams
+from agent.sources import containers
+from agent.sources.ros_topics import RosTopics
+from agent.sources.sdk_topics import FIRST_TOPIC, SdkTopics
+from agent.sources.streams import Shot, Topics
+from agent.sources.survey import Survey
 from agent.sources.wire import CutShortError
 
 log = logging.getLogger(__name__)
 
-DAMAGE = (CutShortError, struct.error, KeyError, ValueError, TypeError, OverflowError)
+DAMAGE = (CutShortError, struct.error, LookupError, ValueError, TypeError, OverflowError, AttributeError)
 MAX_WAITING = 60  # shots of one stream held back while the other catches up; bounds the memory
 SEPARATE_CLOCKS_S = 30.0  # streams whose stamps differ by more are on different clocks
 
 
-class RealSenseFile:
+class RosFile:
     """One frame for each depth picture, with the colour picture nearest in time."""
 
     length: int | None = None
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        with path.open("rb") as file:
-            start = file.read(16)
-        if not start:
-            raise InputError(f"{path} is empty")
-        if not start.startswith((bag.MAGIC, db3.MAGIC)):
-            raise InputError(
-                f"{path} is corrupt or not a recording: it does not start like a .bag or .db3 file"
-            )
-        self._is_db3 = start.startswith(db3.MAGIC)
+    def __init__(self, path: Path, parts: list[Path]) -> None:
+        """`parts` are the file itself, or those in the folder."""
+        self._path, self._parts = path, parts
+        containers.check_start(parts[0])
 
     def __iter__(self) -> Iterator[Frame]:
-        streams = Streams(cdr=self._is_db3)
         damage: list[Exception] = []
         start_s, count = 0.0, 0
-        for depth, color in _pair(self._shots(streams, damage)):
-            start_s = start_s if count else depth.stamp_s
-            try:
-                frame = _frame(streams, depth, color, round(depth.stamp_s - start_s, 6))
-            except InputError as error:
-                raise InputError(f"{self._path}: {error}") from None
-            except DAMAGE as error:
-                damage.append(error)
-                break
-            count += 1
-            yield frame
+        try:
+            with _noting(damage):
+                topics = self._topics()
+                for depth, color in _pair(self._shots(topics, damage)):
+                    start_s = start_s if count else depth.stamp_s
+                    frame = _frame(topics, depth, color, round(depth.stamp_s - start_s, 6))
+                    count += 1
+                    yield frame
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
         if not count and damage:
             raise InputError(f"{self._path} is corrupt, or was cut short before its first depth frame")
         if not count:
@@ -62,18 +60,34 @@ class RealSenseFile:
         if damage:
             log.warning("%s is cut short or damaged after %d frames; played up to the cut", self._path, count)
 
-    def _shots(self, streams: Streams, damage: list[Exception]) -> Iterator[Shot]:
-        """One shot behind the file, because a stream's extrinsics are written after its first picture."""
+    def _topics(self) -> Topics:
+        messages, survey, damage = containers.messages(self._parts), Survey(), list[Exception]()
+        if (first := next(messages, None)) is None or FIRST_TOPIC.fullmatch(first.topic):
+            return SdkTopics()
+        with _noting(damage):
+            survey.read(chain([first], messages))
+        if damage and not any(feed.is_depth and survey.info_of(feed) for feed in survey.feeds):
+            raise CutShortError
+        return RosTopics(survey)
+
+    def _shots(self, topics: Topics, damage: list[Exception]) -> Iterator[Shot]:
+        """One shot behind the file, because the SDK writes a stream's extrinsics after its first picture."""
         held: list[Shot] = []
-        try:
-            for shot in streams.shots(db3.read_db3(self._path) if self._is_db3 else bag.read_bag(self._path)):
+        with _noting(damage):
+            for shot in topics.shots(containers.messages(self._parts)):
                 yield from held
                 held = [shot]
-        except InputError as error:
-            raise InputError(f"{self._path}: {error}") from None
-        except DAMAGE as error:
-            damage.append(error)
         yield from held
+
+
+@contextmanager
+def _noting(damage: list[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except DAMAGE as error:
+        damage.append(error)
 
 
 def _pair(shots: Iterator[Shot]) -> Iterator[tuple[Shot, Shot | None]]:
@@ -106,12 +120,12 @@ def _pair(shots: Iterator[Shot]) -> Iterator[tuple[Shot, Shot | None]]:
 
 def _overtook(first_depth: Shot, first_color: Shot) -> bool:
     """The recorder opened in the middle of a frame set. As in the SDK's pipeline, that set is left out."""
-    lead = (first_depth.stamp_s - first_color.stamp_s) / first_depth.stream.period_s
-    return 0.5 < lead < 1.0
+    period_s = first_depth.stream.period_s
+    return period_s is not None and 0.5 < (first_depth.stamp_s - first_color.stamp_s) / period_s < 1.0
 
 
 def _clock_difference(depth: Shot, color: Shot) -> float:
-    difference_s = depth.stamp_s - depth.message.written_s - (color.stamp_s - color.message.written_s)
+    difference_s = depth.stamp_s - depth.written_s - (color.stamp_s - color.written_s)
     return difference_s if abs(difference_s) > SEPARATE_CLOCKS_S else 0.0
 
 
@@ -121,9 +135,12 @@ def _with_nearest(depth: Shot, colors: deque[Shot]) -> tuple[Shot, Shot | None]:
     return depth, colors[0] if colors and abs(colors[0].stamp_s - depth.stamp_s) <= MAX_COLOR_AGE_S else None
 
 
-def _frame(streams: Streams, depth: Shot, color: Shot | None, t: float) -> Frame:
+def _frame(topics: Topics, depth: Shot, color: Shot | None, t: float) -> Frame:
     if depth.lens is None or depth.pixels.shape != (depth.lens.height, depth.lens.width):
         raise CutShortError
-    color_lens = color.lens if color else streams.color.lens
-    calibration = Calibration(depth.lens, depth.depth_scale, color_lens, *streams.depth_to_color())
+    motion = topics.color.from_reference @ np.linalg.inv(topics.depth.from_reference)
+    to_color = tuple(motion[:3, :3].ravel().tolist()), tuple(motion[:3, 3].tolist())
+    calibration = Calibration(
+        depth.lens, depth.depth_scale, color.lens if color else topics.color.lens, *to_color
+    )
     return Frame(t, depth.pixels, color.pixels if color else None, calibration)
