@@ -10,7 +10,7 @@ from agent.track.track import Track
 
 CENTRE_ERROR_M = 0.08
 SIZE_S = 0.6  # time constant of the box's size
-SURE, LIKELY = 0.95, 0.85  # of a detector's confidence
+SURE, LIKELY = 0.9, 0.85  # of a detector's confidence
 TRUSTED_S = 0.4  # for this long, an unseen person's predicted box still overlaps them by half
 EARNED = 0.5  # of the time for which a track was seen, at most
 COAST_S = 4.0
