@@ -1,21 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Without a C compiler it says so and exits with 2, and the kernels are compiled on first use.
+COMPILE := $(BIN)/roomsight compile || [ $$? -eq 2 ]
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo quick test lint score care replays references bench ablation models blueprints
+.PHONY: demo quick test lint score care replays references bench ablation models blueprints oldest arm vm building pins
 
 demo: .venv/installed
+	$(COMPILE)
 	$(BIN)/roomsight demo
 
 test: .venv/dev-installed
-	sh tools/system_packages.sh chromium chromium-driver libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
-	$(BIN)/python -m agent.service.warm_up
+	sh tools/system_packages.sh chromium chromium-driver g++ python3-dev libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
+	$(COMPILE)
 	$(BIN)/pytest -q -n 2
 
-# Leaves out what needs a broker, a browser, the SDK or training.
+# These need no broker, browser, SDK or training.
+FAST := $(addprefix tests/,core compute settings scene detect face evaluate activity/test_falls.py \
+	track/test_association.py sources/test_folder.py sources/test_ros_file.py)
 quick: lint
-	$(BIN)/pytest -q -n 2 $(addprefix tests/,core compute settings scene detect face evaluate) \
-		tests/activity/test_falls.py tests/track/test_association.py tests/sources/test_folder.py
+	$(BIN)/pytest -q -n 2 $(FAST)
+
+# The same on Python 3.10, with the packages that the installer puts on a board.
+oldest: .venv/oldest/installed
+	.venv/oldest/bin/roomsight compile
+	.venv/oldest/bin/pytest -q -n 2 -p no:cacheprovider $(FAST)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -41,6 +50,7 @@ references: .venv/installed
 # FULL=1 follows the memory for 24 simulated hours.
 bench: .venv/installed
 	sh tools/system_packages.sh libusb-1.0-0
+	$(BIN)/roomsight compile
 	$(BIN)/python -m tools.bench $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 ablation: .venv/dev-installed $(if $(DATA),.venv/train-installed)
@@ -53,6 +63,24 @@ models: .venv/train-installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.walkers --data "$(DATA)"
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.fit_face_network "$(DATA)"/faces/*.zip --out .venv/face_network.onnx
 	$(BIN)/python -m tools.train face_attributes "$(DATA)"/faces/*.zip --network .venv/face_network.onnx
+
+# The replays as aarch64, under emulation.
+arm: .venv/dev-installed
+	sh tools/arm.sh $(DATA)
+
+# The installer and the service in a virtual machine. It needs root, and takes about an hour.
+vm: .venv/dev-installed
+	sh tools/vm/run.sh
+
+# 1,000 rooms on one broker.
+building: .venv/dev-installed
+	sh tools/system_packages.sh mosquitto
+	$(BIN)/python -m tools.building
+
+# Takes the newest packages for the installer. Run `make oldest arm vm` after it.
+pins: .venv/dev-installed
+	$(BIN)/uv pip compile -q --universal --upgrade --python-version 3.10 --no-annotate \
+		--custom-compile-command "make pins" pyproject.toml -o systemd/pins.txt
 
 # Home Assistant needs Python 3.13 or newer: name one with HUB_PYTHON.
 HUB_PYTHON ?= python3.13
@@ -78,6 +106,13 @@ $(BIN)/pip:
 	-$(BIN)/pip install -q --no-deps --upgrade --target .venv/sdk-2.56 'pyrealsense2==2.56.5.*'
 	$(BIN)/pip install -q --no-deps --upgrade --target .venv/opencv-4 'opencv-python-headless==4.12.*'
 	touch .venv/installed $@
+
+# pyenv offers a version only when it is named; uv fetches one where there is none.
+.venv/oldest/installed: systemd/pins.txt .venv/dev-installed
+	PYENV_VERSION=3.10 $(BIN)/uv venv -q --clear --python 3.10 .venv/oldest
+	$(BIN)/uv pip install -q --python .venv/oldest -c systemd/pins.txt -e '.[dev]'
+	ln -s ../opencv-4 .venv/oldest/
+	touch $@
 
 # The peers ask for the desktop build of OpenCV, which would overwrite the headless one, so they live apart.
 .venv/peers/installed: .venv/dev-installed

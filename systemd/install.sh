@@ -5,7 +5,9 @@ set -eu
 usage() {
     cat <<'END'
 usage: install.sh [--room NAME --broker mqtt://HOST:PORT [--username USER] [--password-file FILE]] [--root FOLDER]
+       install.sh --go-back [--root FOLDER]
        install.sh --uninstall [--root FOLDER]
+--go-back returns to the release before the last upgrade; given again, it undoes that.
 Room files and stored state are never overwritten or removed.
 --root installs under FOLDER, and leaves users, packages and services alone.
 END
@@ -17,10 +19,11 @@ fail() {
 }
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
-room='' broker='' username='' password_file='' root='' uninstall=''
+room='' broker='' username='' password_file='' root='' uninstall='' back=''
 while [ $# -gt 0 ]; do
     case $1 in
     --uninstall) uninstall=yes && shift && continue ;;
+    --go-back) back=yes && shift && continue ;;
     --help) usage && exit 0 ;;
     --room | --broker | --username | --password-file | --root) [ $# -ge 2 ] || fail "$1 needs a value" ;;
     *) fail "unknown argument $1; see --help" ;;
@@ -34,6 +37,7 @@ while [ $# -gt 0 ]; do
     esac
     shift 2
 done
+pins=$checkout/systemd/pins.txt
 home=$root/opt/roomsight settings=$root/etc/roomsight cache=$root/var/cache/roomsight
 unit=$root/etc/systemd/system/roomsight@.service rules=$root/etc/udev/rules.d/99-roomsight.rules
 [ -n "$root" ] || [ "$(id -u)" -eq 0 ] || fail "run it as root, with sudo"
@@ -43,6 +47,38 @@ live() {
     [ -n "$root" ] || "$@"
 }
 
+# Makes the release in the folder $1 the running one, with its own unit and rules, and keeps the other.
+switch_to() {
+    for file in "$settings"/*.toml; do
+        [ ! -e "$file" ] || (cd / && "$1/bin/python" -c "$read_room_file" "$file") ||
+            fail "that release cannot read $file, so the running one stays"
+    done
+    if before=$(readlink "$home/current") && [ "$before" != "${1##*/}" ]; then
+        for file in "$unit" "$rules"; do # the first release kept no copy
+            [ -e "$home/$before/${file##*/}" ] || [ ! -e "$file" ] || cp "$file" "$home/$before/"
+        done
+        ln -sfn "$before" "$home/previous"
+    fi
+    ln -sfn "${1##*/}" "$home/next" && mv -T "$home/next" "$home/current"
+    ln -sfn "$home/current/bin/roomsight" "$root/usr/local/bin/roomsight"
+    install -m 644 "$1/${unit##*/}" "$unit"
+    install -m 644 "$1/${rules##*/}" "$rules"
+    live udevadm control --reload
+    live udevadm trigger --subsystem-match=usb --subsystem-match=video4linux
+    live systemctl daemon-reload
+    live systemctl try-restart 'roomsight@*.service'
+}
+read_room_file='import sys, agent
+try: agent.Config.load(sys.argv[1])
+except agent.InputError as error: sys.exit(str(error))'
+
+[ -z "$back" ] || [ -z "$uninstall$room$broker$username$password_file" ] || fail "--go-back takes no other settings"
+if [ -n "$back" ]; then
+    [ -d "$home/previous" ] || fail "there is no earlier release to go back to"
+    switch_to "$home/$(readlink "$home/previous")"
+    echo "Went back. Run install.sh --go-back again to undo this."
+    exit 0
+fi
 if [ -n "$uninstall" ]; then
     live systemctl stop 'roomsight@*.service'
     rm -rf "$home" "$cache" "$unit" "$rules" "$root/usr/local/bin/roomsight" \
@@ -65,7 +101,7 @@ fi
 # A wheel's tag can promise an older glibc than it needs, so it is loaded too.
 has_sdk_wheel() {
     "$1" -m venv --clear "$release" >/dev/null 2>&1 &&
-        "$release/bin/pip" install -q --only-binary :all: 'pyrealsense2>=2.56' >/dev/null 2>&1 &&
+        "$release/bin/pip" install -q --only-binary :all: -c "$pins" 'pyrealsense2>=2.56' >/dev/null 2>&1 &&
         "$release/bin/python" -c 'import sys, pyrealsense2; sys.exit(sys.version_info < (3, 10))' 2>/dev/null
 }
 
@@ -74,7 +110,7 @@ make_environment() {
         has_sdk_wheel "$python" && return
     done
     echo "No Python here has a pyrealsense2 wheel that loads; fetching Python 3.10 with uv."
-    python3 -m venv "$home/uv" && "$home/uv/bin/pip" install -q uv
+    python3 -m venv "$home/uv" && "$home/uv/bin/pip" install -q 'uv<1'
     export UV_PYTHON_INSTALL_DIR="$home/python"
     "$home/uv/bin/uv" python install --no-bin 3.10
     has_sdk_wheel "$("$home/uv/bin/uv" python find --managed-python 3.10)" ||
@@ -82,16 +118,24 @@ make_environment() {
 }
 
 umask 022
-live sh "$checkout/tools/system_packages.sh" python3-venv libusb-1.0-0
+live sh "$checkout/tools/system_packages.sh" python3-venv python3-dev g++ libusb-1.0-0
 live sh -c 'id roomsight >/dev/null 2>&1 || useradd --system --user-group --no-create-home --shell /usr/sbin/nologin roomsight'
 mkdir -p "$home" "$settings" "$cache" "${unit%/*}" "${rules%/*}" "$root/usr/local/bin"
 
-# The new release is built beside the running one, which a failed upgrade therefore leaves as it was.
-release=$(mktemp -d "$home/release-XXXXXX")
-chmod 755 "$release"
-trap '[ "$(readlink "$home/current")" = "${release##*/}" ] || rm -rf "$release"' EXIT
-make_environment
-"$release/bin/pip" install -q "$checkout"
+stamp=$(cd "$checkout" && find agent models firmware_config systemd pyproject.toml -name __pycache__ -prune -o -type f -print0 |
+    LC_ALL=C sort -z | xargs -0 sha256sum | sha256sum)
+if [ "$stamp" = "$(cat "$home/current/stamp" 2>/dev/null)" ] && "$home/current/bin/roomsight" --version >/dev/null 2>&1; then
+    release=$home/$(readlink "$home/current") # so that adding a room does not push out the release before
+else
+    # The new release is built beside the running one, which a failed upgrade therefore leaves as it was.
+    release=$(mktemp -d "$home/release-XXXXXX")
+    chmod 755 "$release"
+    trap '[ "$(readlink "$home/current")" = "${release##*/}" ] || rm -rf "$release"' EXIT
+    make_environment
+    "$release/bin/pip" install -q -c "$pins" "$checkout"
+    cp "$checkout/systemd/${unit##*/}" "$checkout/firmware_config/${rules##*/}" "$release/"
+    echo "$stamp" >"$release/stamp"
+fi
 cd /
 
 instance=
@@ -103,21 +147,18 @@ if [ -n "$room" ]; then
 fi
 
 echo "Compiling the numeric kernels, which takes a few minutes on a Pi."
+# Exit status 2 means that there is no C compiler. The service then runs on numba, from its own copy of this cache.
+NUMBA_CACHE_DIR=$release/cache "$release/bin/roomsight" compile || [ $? -eq 2 ]
 live chown -R roomsight: "$cache"
-set -- env NUMBA_CACHE_DIR="$cache" "$release/bin/python" -m agent.service.warm_up
+set -- tar -C "$cache" -xm
 [ -n "$root" ] || set -- runuser -u roomsight -- "$@"
-"$@"
+[ ! -d "$release/cache" ] || (cd "$release/cache" && tar -c -- *) | "$@"
+rm -rf "$release/cache"
 
-ln -sfn "${release##*/}" "$home/current"
-ln -sfn "$home/current/bin/roomsight" "$root/usr/local/bin/roomsight"
-install -m 644 "$checkout/systemd/roomsight@.service" "$unit"
-install -m 644 "$checkout/firmware_config/99-roomsight.rules" "$rules"
-live udevadm control --reload
-live udevadm trigger --subsystem-match=usb --subsystem-match=video4linux
-live systemctl daemon-reload
-live systemctl try-restart 'roomsight@*.service'
-find "$home" -maxdepth 1 -name 'release-*' ! -name "${release##*/}" -exec rm -rf {} +
-find "$cache" -mindepth 1 -maxdepth 1 ! -newer "$release/pyvenv.cfg" -exec rm -rf {} +
+switch_to "$release"
+kept=$(readlink "$home/previous" || readlink "$home/current")
+find "$home" -maxdepth 1 -name 'release-*' ! -name "${release##*/}" ! -name "$kept" -exec rm -rf {} +
+find "$cache" -mindepth 1 -maxdepth 1 ! -newer "$home/$kept/pyvenv.cfg" -exec rm -rf {} +
 if [ -n "$instance" ]; then
     live systemctl enable --now "roomsight@$instance.service"
     echo "Installed. The room file is $settings/$instance.toml; follow it with: journalctl -fu roomsight@$instance"
@@ -125,5 +166,5 @@ if [ -n "$instance" ]; then
     printf '%s\n' "$made" | sed '1d; s/^/    /'
     echo "Then check it all with: sudo roomsight doctor --room $instance"
 else
-    echo "Upgraded."
+    echo "This checkout is installed. To return to the release before, run install.sh --go-back."
 fi

@@ -11,21 +11,36 @@ echo secret >password
     grep 'topic readwrite roomsight/Oma_s_Kuche/#'
 room="$root/etc/roomsight/Oma_s_Kuche"
 [ "$(cat "$room.password")" = secret ] && [ "$(stat -c %a "$room.password")" = 600 ] || exit 1
-find "$root/var/cache/roomsight" -name '*.nbc' | grep -q .
-echo '# kept' >>"$room.toml"
-"$checkout/systemd/install.sh" --root "$root"
-grep -q '# kept' "$room.toml"
-[ "$(find "$root/opt/roomsight" -maxdepth 1 -name 'release-*' | wc -l)" -eq 1 ]
-
 bin="$root/opt/roomsight/current/bin"
+"$bin/pip" freeze --exclude roomsight | tr 'A-Z_.' 'a-z--' >installed
+tr . - <"$checkout/systemd/pins.txt" | cut -d ' ' -f 1 >pinned
+if grep -vxFf pinned installed; then exit 1; fi
+first=$(readlink "$root/opt/roomsight/current")
+echo '# kept' >>"$room.toml"
+"$checkout/systemd/install.sh" --root "$root" --room hall --broker mqtt://127.0.0.1:9
+[ "$(readlink "$root/opt/roomsight/current")" = "$first" ]
+
+# An upgrade without a C compiler, and the way back.
+echo other >"$root/opt/roomsight/current/stamp"
+CC=false CXX=false "$checkout/systemd/install.sh" --root "$root" 2>&1 | grep 'compiled on first use instead'
+grep -q '# kept' "$room.toml"
 export NUMBA_CACHE_DIR="$root/var/cache/roomsight"
-"$bin/roomsight" demo --seconds 15 | grep 'fall  *ON'
-find "$NUMBA_CACHE_DIR" -name '*.nbc' >kernels
+find "$root" -name '*.nbc' >kernels
 printf '[camera]\nsource = "simulator"\n' >>"$room.toml"
 env -u NUMBA_CACHE_DIR "$bin/roomsight" doctor --room "Oma's Küche" >findings || true # there is no broker
 grep "^ok .*$root/var/lib/roomsight/Oma_s_Kuche" findings
 grep '^ok  *floor' findings
+grep '^warn  *kernels' findings
 find "$root" -name '*.nbc' | diff - kernels
+echo 'from_a_later_release = true' >>"$root/etc/roomsight/hall.toml"
+"$checkout/systemd/install.sh" --root "$root" --go-back 2>&1 | grep 'the running one stays'
+rm "$root/etc/roomsight/hall.toml"
+"$checkout/systemd/install.sh" --root "$root" --go-back
+[ "$(readlink "$root/opt/roomsight/current")" = "$first" ]
+
+PYTHONPROFILEIMPORTTIME=1 "$bin/roomsight" demo --seconds 15 2>imports | grep 'fall  *ON'
+grep -q ' numpy$' imports
+if grep ' numba$' imports; then exit 1; fi
 "$bin/pip" install -q --no-deps --force-reinstall "git+file://$checkout"
 "$bin/roomsight" demo --seconds 4 | grep 'count  *1'
 "$bin/roomsight" simulate "a fall" --scenario fall --fps 6

@@ -10,9 +10,21 @@ from typing import NoReturn
 
 import cv2
 
+from agent.compute import progress
 from agent.errors import InputError
 
-COMMANDS = ("demo", "run", "doctor", "record", "replay", "calibrate", "faces", "simulate", "evaluate")
+COMMANDS = (
+    "demo",
+    "run",
+    "doctor",
+    "record",
+    "replay",
+    "calibrate",
+    "faces",
+    "simulate",
+    "evaluate",
+    "compile",
+)
 
 
 class Parser(argparse.ArgumentParser):
@@ -42,7 +54,8 @@ def main(arguments: list[str] | None = None) -> int:
     cv2.setNumThreads(0)  # its pool spins between frames
     try:
         options = parser.parse_args(arguments)
-        return int(options.run(options) or 0)
+        with progress.shown():
+            return int(options.run(options) or 0)
     except InputError as error:
         print(f"roomsight: {error}", file=sys.stderr)
         return 2

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from agent.cameras import NEEDS_PROJECTION
+from agent.compute import library
 from agent.core.frame import Frame
 from agent.errors import InputError
 from agent.pipeline import Pipeline
@@ -42,6 +43,11 @@ def examine(config: Config, folder: Path, unit: str | None = None) -> Iterator[F
     if unit and install_root() == Path("/"):
         yield from _sandbox(config)
     yield _check("models", lambda: _models(config), "reinstall Roomsight, or mend [models]")
+    if not library.opened():
+        remedy = "install g++ and Python's headers, and run " + (
+            "the installer again" if unit else "roomsight compile"
+        )
+        yield Finding("kernels", "warn", f"not compiled ahead, which costs 100 MB. To mend it: {remedy}")
     yield _check(
         "state", lambda: _writable(folder), "free some space, or give the service's user this folder"
     )

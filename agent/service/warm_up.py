@@ -1,11 +1,12 @@
-"""Compiles the numeric kernels ahead of need. The installer runs this.
+"""Calls each numeric kernel as the daemon will, so that it is compiled ahead of need.
 
-One that was left out would stall the daemon for seconds when it is first wanted.
+One that was left out would load numba, and stall the daemon for seconds when it is first wanted.
 """
+
+import struct
 
 import numpy as np
 
-from agent.compute.kernel import showing_progress
 from agent.detect import classifier
 from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
@@ -13,11 +14,11 @@ from agent.scene.grid import DepthGrid
 from agent.scene.offset import Offset
 from agent.sim.scenarios import demo
 from agent.sim.world import Film
+from agent.sources.rvl import decode_rvl
 
 
-@showing_progress()
-def compile_kernels() -> None:
-    """Those that a depth camera needs: by a short simulated scene, and then what it does not reach."""
+def reach_every_kernel() -> None:
+    """By a short simulated scene, and then what it does not reach."""
     pipeline = Pipeline()
     for frame in Film(demo(0), fps=3, size=(212, 120)):
         pipeline.step(frame)
@@ -27,8 +28,5 @@ def compile_kernels() -> None:
     grey = np.zeros((descriptor.SIDE, descriptor.SIDE), np.uint8)
     descriptor.describe(grey)
     classifier.describe(grey)
+    decode_rvl(struct.pack("<III", 16, 16, 0x88400000))  # 256 holes
     cascade.normalised_windows(grey, 20, 20, 1.0)
-
-
-if __name__ == "__main__":
-    compile_kernels()

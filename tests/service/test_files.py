@@ -26,7 +26,7 @@ def test_the_unit_is_valid_and_well_sandboxed(tmp_path):
 
 def test_the_scripts_pass_shellcheck():
     subprocess.run(
-        ["shellcheck", ROOT / "systemd/install.sh", ROOT / ".ci/run", *ROOT.glob("tools/*.sh")], check=True
+        ["shellcheck", ROOT / "systemd/install.sh", ROOT / ".ci/run", *ROOT.glob("tools/**/*.sh")], check=True
     )
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from agent import open_recording
 from agent.core.frame import Frame
 from agent.publish.loopback import embedded_broker
-from agent.service.warm_up import compile_kernels
 from agent.sources.folder import write_folder
 from tools.bench import cpu, memory, scenes
 
@@ -95,7 +94,6 @@ def main() -> int:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     cv2.setNumThreads(0)
-    compile_kernels()
     sheet = Sheet()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
