@@ -45,9 +45,9 @@ class Pipeline:
         frames, t = (frame, *others), self.clock.advance(frame.t)
         if "appearance" in self.shed:
             frames = tuple(f if f.depth is None else replace(f, color=None) for f in frames)
-        may_rest = self._state and self.clock.may_rest(bool(self._targets)) and not self._activity.stranded
-        if may_rest and self._state and self._cameras.are_unchanged(frames):
-            return replace(self._state, frame=self.clock.frame, t=t, events=())
+        if self._state and self._may_rest(frames):
+            velocities = {target.person: target.velocity for target in self._targets}
+            return self._state.carried_on(self.clock.frame, t, velocities)
         dt = self.clock.work()
         if found := self._cameras.detect(frames, dt):
             self._follow_shifts()
@@ -55,13 +55,13 @@ class Pipeline:
             looking = self._faces and "faces" not in self.shed
             sightings = self._faces.look(targets, found, t) if self._faces and looking else {}
             vouched = self._cameras.vouch(targets, found, t)
-            self._found, self._targets = (
-                found,
-                self._tracker.conclude(sightings, vouched, t),
-            )  # faces confirm tracks
+            self._found = found
+            self._targets = self._tracker.conclude(sightings, vouched, t)  # faces confirm tracks
             self._cameras.learn_from(found, self._targets)  # tracks protect the background
         else:  # blind: whoever was there is still there
-            self._targets = [replace(target, contact=Contact.HIDDEN, speed=0.0) for target in self._targets]
+            self._targets = [
+                replace(target, contact=Contact.HIDDEN, velocity=(0.0, 0.0)) for target in self._targets
+            ]
         faces = self._faces.describe(t) if self._faces else {}
         people, events = self._activity.update(
             self._targets, faces, self._found or Detections(frame, []), t, dt
@@ -71,6 +71,12 @@ class Pipeline:
         state = RoomState(self.clock.frame, t, tuple(people), tuple(events), False, None, blind=found is None)
         self._state = self.brought_up_to_date(self._tracker.report(self._cameras.report(state)))
         return self._state
+
+    def _may_rest(self, frames: tuple[Frame, ...]) -> bool:
+        """Colour alone is followed in every frame, since its boxes are."""
+        quiet = self.clock.may_rest(bool(self._targets or self._activity.stranded))
+        has_depth = any(frame.depth is not None for frame in frames)
+        return (has_depth and self.clock.is_early) or (quiet and self._cameras.are_unchanged(frames))
 
     def _follow_shifts(self) -> None:
         """When a camera's coordinates change, its people are carried into the new ones."""

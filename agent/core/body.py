@@ -190,10 +190,14 @@ class Target:
     x: float
     y: float
     height: float
-    speed: float
+    velocity: tuple[float, float]  # m/s
     contact: Contact
     body: Body  # as last seen
     mobile: bool = False  # has travelled since it was first seen
     facing: float | None = None  # radians, anticlockwise from the x axis
     merged_from: int | None = None  # the id that was published before the person was recognised
     box: Box | None = None  # only without depth, and only while it can be trusted
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(*self.velocity)

@@ -2,7 +2,9 @@
 
 from agent.errors import InputError
 
-# A room that is empty and unchanged gets a full look this often: after a fifth of the time that it has been empty.
+# Depth gets no more looks than this in a second, whatever the camera's rate. Falls are caught as well at 4.
+LOOKS_PER_S = 8
+# A room that is unchanged gets a full look this often: after a fifth of the time that it has been empty.
 QUIET_S, QUIET_SHARE = (0.24, 2.0), 0.2
 MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
 
@@ -28,11 +30,16 @@ class Clock:
         self.frame, self.t = self.frame + 1, frame_t - self._start_t
         return self.t
 
+    @property
+    def is_early(self) -> bool:
+        """Whether this frame's turn has had its look."""
+        return int(LOOKS_PER_S * self.t + 0.01) == int(LOOKS_PER_S * self._worked_t + 0.01)
+
     def may_rest(self, occupied: bool) -> bool:
         if occupied:
             self._occupied_t = self.t
         quiet_s = min(max(QUIET_SHARE * (self.t - self._occupied_t), QUIET_S[0]), QUIET_S[1])
-        return not occupied and self.t - self._worked_t < quiet_s
+        return self.t - self._worked_t < quiet_s
 
     def work(self) -> float:
         """This frame gets a full look. Returns the seconds that it stands for."""

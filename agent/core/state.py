@@ -125,6 +125,17 @@ class RoomState:
     def count(self) -> int:
         return len(self.people)
 
+    def carried_on(self, frame: int, t: float, velocities: dict[Any, tuple[float, float]]) -> "RoomState":
+        """For a frame that gets no look: whoever walks has walked on. `velocities` are by id."""
+
+        def walked(person: Person) -> Person:
+            if not person.moving or person.x is None or person.y is None:
+                return person
+            vx, vy = velocities[person.id]
+            return replace(person, x=person.x + vx * (t - self.t), y=person.y + vy * (t - self.t))
+
+        return replace(self, frame=frame, t=t, people=tuple(map(walked, self.people)), events=())
+
     def blinded(self, condition: str) -> "RoomState":
         return replace(self, cameras={"": condition}, blind=True)
 

@@ -34,11 +34,8 @@ def find_bodies(
     finder: ShapeFinder, view: View, window: Window = (slice(0, None), slice(0, None))
 ) -> Findings:
     fx, fy, cx, cy = view.lens.pinhole
-    camera = (
-        (fx, fy, cx - window[1].start, cy - window[0].start),
-        view.pose.up,
-        view.pose.height_m * view.floor_known,
-    )
+    lens = fx, fy, cx - window[1].start, cy - window[0].start
+    camera = lens, view.pose.up, view.pose.height_m * view.floor_known
     depth, changed = (np.ascontiguousarray(picture[window]) for picture in (view.depth, view.foreground))
     people, within, log_odds = finder.find(depth, changed, *camera)
     numbers = np.full(view.depth.shape, -1, np.int32)
@@ -51,27 +48,15 @@ def find_bodies(
     points = points_of(view, view.foreground | (numbers >= 0))
     owners, renumbered, bodies = numbers.take(points.pixels), np.full(len(people) + 1, -1), list[Body]()
     # What is small, or a part of the room, must be likelier to be worth measuring.
-    weight = np.minimum(people[:, votes.AREA] / ENOUGH_M2, 1) * np.clip(
-        people[:, votes.CHANGED] / CHANGED, CHANGED, 1
-    )
-    sure, doubts = (
-        np.zeros(len(people) + 1, bool),
-        doubts if view.room_is_new else np.full(len(people), KNOWN_ROOM),
-    )
+    weight = np.clip(people[:, votes.CHANGED] / CHANGED, CHANGED, 1)
+    weight *= np.minimum(people[:, votes.AREA] / ENOUGH_M2, 1)
+    sure = np.zeros(len(people) + 1, bool)
+    doubts = doubts if view.room_is_new else np.full(len(people), KNOWN_ROOM)
     for at in np.flatnonzero(log_odds > LEAST_LOG_ODDS * weight).tolist():
         if len(own := np.flatnonzero(owners == at)) >= LEAST_POINTS:
             renumbered[at] = len(bodies)
-            bodies.append(
-                _body(
-                    view,
-                    points,
-                    own,
-                    people[at],
-                    log_odds.item(at),
-                    doubts.item(at),
-                    tuple(postures[at].tolist()),
-                )
-            )
+            verdict = log_odds.item(at), doubts.item(at), tuple(postures[at].tolist())
+            bodies.append(_body(view, points, own, people[at], *verdict))
             sure[at] = bodies[-1].is_sure
     kept = np.flatnonzero(sure.take(owners) | view.foreground.take(points.pixels))
     return Findings(bodies, points.take(kept), renumbered.take(owners.take(kept)))

@@ -36,13 +36,8 @@ class Detector:
             reflections = self._mirrors[view.frame.camera].reflections(found.bodies, view, dt)
             numbers = _add(bodies, [body for body in found.bodies if body not in reflections])
             xyz = undo_viewpoint(found.points.xyz, view.pose.origin)
-            clouds.append(
-                (
-                    xyz,
-                    found.points.area_m2,
-                    np.array([*(numbers.get(body, -1) for body in found.bodies), -1]).take(found.owners),
-                )
-            )
+            owners = np.array([*(numbers.get(body, -1) for body in found.bodies), -1]).take(found.owners)
+            clouds.append((xyz, found.points.area_m2, owners))
         centre = np.mean([view.pose.origin for view in views] or [view.origin for view in box_views], axis=0)
         for x, y, height in (
             _unseen_by_depth(standing_people(box_views, centre), views).tolist() if box_views else ()
@@ -69,10 +64,8 @@ def _add(bodies: list[Body], more: list[Body]) -> dict[Body, int]:
             best, rest = sorted(
                 (more[at], bodies[number]), key=lambda b: -b.likeness * b.area_m2 * (b.camera is not None)
             )
-            numbers[more[at]], bodies[number] = (
-                number,
-                replace(best, likeness=1 - (1 - best.likeness) * (1 - rest.likeness)),
-            )
+            numbers[more[at]] = number
+            bodies[number] = replace(best, likeness=1 - (1 - best.likeness) * (1 - rest.likeness))
     for body in (body for body in more if body not in numbers):
         numbers[body] = len(bodies)
         bodies.append(body)

@@ -64,7 +64,7 @@ def cuts(
     xyz: np.ndarray, pixels: np.ndarray, points: np.ndarray, top: float, depth: np.ndarray
 ) -> tuple[bool, float]:
     """Whether the body's top may go on out of sight, and the share of its outline on the picture's edge."""
-    rows, columns = depth.shape
+    (rows, columns), flat = depth.shape, depth.ravel()
     side = max(2, columns // 40)  # stereo cameras have a blind strip at one side
     tip = blocked = on_edge = 0
     nearest, highest = np.inf, -np.inf
@@ -73,9 +73,10 @@ def cuts(
     top = min(top, highest)  # another camera may see more
     for point in points:
         if xyz[point, 2] > top - 0.3:
-            nearest = min(nearest, depth[pixels[point] // columns, pixels[point] % columns])
+            nearest = min(nearest, flat[pixels[point]])
     for point in points:
-        row, column = pixels[point] // columns, pixels[point] % columns
+        row = int((pixels[point] + 1 / 2) * (1 / columns))  # far quicker than dividing
+        column = pixels[point] - row * columns
         at_edge = row < 2 or row >= rows - 2 or column < side or column >= columns - side
         on_edge += row == 1 or row == rows - 2 or column == side - 1 or column == columns - side
         if xyz[point, 2] < top - 0.06:

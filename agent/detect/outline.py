@@ -8,9 +8,8 @@ from agent.detect.votes import SURFACE
 
 BANDS = 8  # of height, each this much: its shares of the surface are its profile
 BAND_M = 0.27
-BESIDE = (
-    6  # no reading; nearer; farther; and the same surface going on: as the room, changed, or another finding
-)
+# No reading; nearer; farther; and the same surface going on: as the room, changed, or another finding.
+BESIDE, AROUND = 6, (-2, 2, 0, 0)
 FEATURES = BANDS + BESIDE + 7
 
 
@@ -35,34 +34,29 @@ def outlines(
         if who < 0:
             continue
         z = depth[row, column]
-        x, y, own = (column - cx) / fx * z, (row - cy) / fy * z, out[who]
+        x, y = (column - cx) / fx * z, (row - cy) / fy * z
         rise = up[0] * x + up[1] * y + up[2] * z
         a, b, h = (x - up[0] * rise) / side, (up[2] * y - up[1] * z) / side, height_m + rise
         values = 1.0, a, b, h, a * a, b * b, h * h, a * b, z / fx
         for at in range(len(values)):
             sums[who, at] += values[at]
-        own[min(max(int(h / BAND_M), 0), BANDS - 1)] += 1
-        own[-4], own[-3] = min(own[-4], h), max(own[-3], h)
-        for r, c in ((row - 2, column), (row + 2, column), (row, column - 2), (row, column + 2)):
+        out[who, min(max(int(h / BAND_M), 0), BANDS - 1)] += 1
+        out[who, -4], out[who, -3] = min(out[who, -4], h), max(out[who, -3], h)
+        for way in range(4):
+            r, c = row + AROUND[way], column + AROUND[3 - way]
             if not (0 <= r < rows and 0 <= c < columns and depth[r, c] > 0):
-                own[BANDS] += 1
+                out[who, BANDS] += 1
             elif owners[r, c] != who:
-                gap = (depth[r, c] - z) / (SURFACE * (1 + z))
-                kind = (
-                    1 if gap < -1 else 2 if gap > 1 else 5 if owners[r, c] >= 0 else 4 if changed[r, c] else 3
-                )
-                own[BANDS + kind] += 1
+                other, gap = owners[r, c], (depth[r, c] - z) / (SURFACE * (1 + z))
+                kind = 1 if gap < -1 else 2 if gap > 1 else 5 if other >= 0 else 4 if changed[r, c] else 3
+                out[who, BANDS + kind] += 1
     for number in range(count):
         own, pixels, rim = out[number], max(sums[number, 0], 1), 1 + out[number, BANDS : BANDS + BESIDE].sum()
         _, a, b, h, aa, bb, hh, ab, size = sums[number] / pixels
         aa, bb, ab = aa - a * a, bb - b * b, ab - a * b
         mean, spread = (aa + bb) / 2, np.hypot((aa - bb) / 2, ab)
-        own[-7], own[-6], own[-5] = (
-            np.sqrt(abs(mean + spread)),
-            np.sqrt(abs(mean - spread)),
-            np.sqrt(abs(hh - h * h)),
-        )
-        own[-2], own[-1] = h, size
+        own[-7], own[-6] = np.sqrt(abs(mean + spread)), np.sqrt(abs(mean - spread))
+        own[-5], own[-2], own[-1] = np.sqrt(abs(hh - h * h)), h, size
         own[:BANDS] *= (height_m > 0) / pixels
         own[BANDS : BANDS + BESIDE] /= rim
         if not (height_m and sums[number, 0]):

@@ -24,11 +24,7 @@ class Points:
 
 def points_of(view: View, mask: np.ndarray) -> Points:
     count, pose = int(np.count_nonzero(mask)), view.pose
-    xyz, area, pixels = (
-        np.empty((count, 3), np.float32),
-        np.empty(count, np.float32),
-        np.empty(count, np.int64),
-    )
+    xyz, area, pixels = np.empty((count, 3), np.float32), np.empty(count, np.float32), np.empty(count, int)
     low, high = (MIN_HEIGHT_M, MAX_HEIGHT_M) if view.floor_known else (-np.inf, np.inf)
     limits = low, high, float(view.max_range_m)
     count = _collect(
@@ -59,14 +55,13 @@ def _collect(
                 continue
             z = depth[row, column]
             alike, step = -1, np.float32(0.04) + np.float32(0.02) * z
-            for r in range(row - 1, row + 2):
-                for c in range(column - 1, column + 2):
-                    if 0 <= r < rows and 0 <= c < columns:
-                        there = (
-                            np.uintp(r),
-                            np.uintp(c),
-                        )  # unsigned, which spares the check for negative indices
-                        alike += (mask[there] != 0) & (abs(depth[there] - z) < step)
+            for r in range(max(row - 1, 0), min(row + 2, rows)):
+                for c in (column - 1, column, column + 1):
+                    there = (
+                        np.uintp(r),
+                        np.uintp(min(max(c, 0), columns - 1)),
+                    )  # spares the check for negatives
+                    alike += (0 <= c < columns) & (mask[there] != 0) & (abs(depth[there] - z) < step)
             if alike < MIN_NEIGHBOURS:
                 continue
             x, y = (column - cx) / fx * z, (row - cy) / fy * z

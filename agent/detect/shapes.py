@@ -17,9 +17,7 @@ STRIDE = 16  # the model takes multiples of it
 class ShapeFinder:
     def __init__(self, model: Model) -> None:
         self._model, self._judge = model, Judge(model.facts["judge"])
-        self._room = np.zeros(
-            0, np.float32
-        )  # for the input, which would otherwise take fresh pages each frame
+        self._room = np.zeros(0, np.float32)  # for the input, which would otherwise take fresh pages
 
     def find(
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float

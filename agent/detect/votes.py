@@ -14,10 +14,8 @@ ALONG_THE_RAY = 0.6  # depth is the least certain way
 SURFACE = 0.07  # of the range: pixels in a cell that differ by more are on different things
 MAX_PEOPLE = 48
 # A cell's or a person's row. It begins with their centre, head and hips in camera axes.
-POSTURES_AT, FLOOR_AT, STATURE_AT, LOG_ODDS, CHANGED, ERROR, PIXELS, AREA, SCATTER, SUREST, NEXT = (
-    9,
-    *range(13, 23),
-)
+POSTURES_AT, FLOOR_AT, STATURE_AT = 9, 13, 14
+LOG_ODDS, CHANGED, ERROR, PIXELS, AREA, SCATTER, SUREST, NEXT = range(15, 23)
 FIELDS = NEXT + 1
 POINTS_FROM, POSTURES_FROM = shape.CENTRE.start, shape.POSTURE.start
 
@@ -28,9 +26,8 @@ def group(
     """A row for each person, the strongest first; and for each pixel, the number of its person or -1."""
     cells, owners = _cells(out, depth, changed, lens)
     weights = cells[:, AREA] / (1 + np.exp(-cells[:, LOG_ODDS])) / cells[:, ERROR] ** 2
-    people, numbers = _gather(
-        cells, weights, (-weights / cells[:, AREA] * cells[:, PIXELS]).argsort(kind="stable")
-    )
+    order = (-weights / cells[:, AREA] * cells[:, PIXELS]).argsort(kind="stable")
+    people, numbers = _gather(cells, weights, order)
     return people, numbers.take(owners)
 
 
@@ -39,14 +36,15 @@ def _cells(
     out: np.ndarray, depth: np.ndarray, changed: np.ndarray, lens: Pinhole
 ) -> tuple[np.ndarray, np.ndarray]:
     fx, fy, cx, cy = lens
-    (rows, columns), kept = depth.shape, np.zeros(CELL * CELL, np.bool_)
-    cells, owners, count = (
-        np.empty((out.shape[0] * out.shape[1], FIELDS)),
-        np.full(depth.shape, -1, np.int32),
-        0,
-    )
+    (rows, columns), kept, count = depth.shape, np.zeros(CELL * CELL, np.bool_), 0
+    cells, owners = np.empty((out.shape[0] * out.shape[1], FIELDS)), np.full(depth.shape, -1, np.int32)
     for y, x in np.ndindex(out.shape[0], out.shape[1]):
-        said, best, surface = out[y, x], LEAST - IF_CHANGED, 0.0
+        best, surface, likely = LEAST - IF_CHANGED, 0.0, False
+        for at in range(CELL * CELL):
+            likely |= out[y, x, at] > best
+        if not likely:
+            continue
+        said = out[y, x]
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
             kept[at] = (
@@ -61,11 +59,8 @@ def _cells(
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
             if kept[at] and abs(depth[row, column] - surface) < SURFACE * (1 + surface):
-                owners[row, column], log_odds, stirred = (
-                    count,
-                    log_odds + said[at],
-                    stirred + (changed[row, column] != 0),
-                )
+                owners[row, column], log_odds = count, log_odds + said[at]
+                stirred += changed[row, column] != 0
                 pixels, u, v, z = pixels + 1, u + column, v + row, z + depth[row, column]
         cell, z, count = cells[count], z / pixels, count + 1
         for at in range(0, POSTURES_AT, 3):
@@ -75,68 +70,59 @@ def _cells(
         for at in range(FLOOR_AT - POSTURES_AT):
             cell[POSTURES_AT + at] = said[POSTURES_FROM + at]
         cell[FLOOR_AT], cell[STATURE_AT], cell[ERROR] = said[ON_FLOOR], said[STATURE], np.exp(said[SPREAD])
-        cell[LOG_ODDS], cell[CHANGED], cell[PIXELS], cell[AREA] = (
-            log_odds / pixels,
-            stirred / pixels,
-            pixels,
-            pixels * z * z / (fx * fy),
-        )
+        cell[LOG_ODDS], cell[CHANGED] = log_odds / pixels, stirred / pixels
+        cell[PIXELS], cell[AREA] = pixels, pixels * z * z / (fx * fy)
     return cells[:count], owners
 
 
 @kernel
-def _apart_m(one: np.ndarray, other: np.ndarray) -> float:
-    return np.sqrt(
-        (one[0] - other[0]) ** 2 + (one[1] - other[1]) ** 2 + (ALONG_THE_RAY * (one[2] - other[2])) ** 2
-    )
+def _apart_m(rows: np.ndarray, at: int, others: np.ndarray, other: int) -> float:
+    """By index, since each view of a row would cost more than this."""
+    x, y, z = rows[at, 0] - others[other, 0], rows[at, 1] - others[other, 1], rows[at, 2] - others[other, 2]
+    return np.sqrt(x**2 + y**2 + (ALONG_THE_RAY * z) ** 2)
 
 
 @kernel
 def _gather(cells: np.ndarray, weights: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The surest free cell starts a person, whose centre shifts to the mean of the votes near it."""
-    people, numbers, count = np.zeros((MAX_PEOPLE, FIELDS)), np.full(len(cells) + 1, -1, np.int32), 0
+    people, numbers, count = np.zeros((MAX_PEOPLE, 3)), np.full(len(cells) + 1, -1, np.int32), 0
     for seed in order:
         if numbers[seed] >= 0 or count == MAX_PEOPLE:
             continue
-        person = people[count]
         for at in range(3):
-            person[at] = cells[seed, at]
+            people[count, at] = cells[seed, at]
         for _ in range(2):
             x = y = z = total = 0.0
-            for at, cell in enumerate(cells):
-                if numbers[at] < 0 and _apart_m(cell, person) < APART_M + cell[ERROR]:
-                    x, y, z = x + weights[at] * cell[0], y + weights[at] * cell[1], z + weights[at] * cell[2]
-                    total += weights[at]
+            for at, weight in enumerate(weights):
+                if numbers[at] < 0 and _apart_m(cells, at, people, count) < APART_M + cells[at, ERROR]:
+                    x, y, z = x + weight * cells[at, 0], y + weight * cells[at, 1], z + weight * cells[at, 2]
+                    total += weight
             if total:
-                person[0], person[1], person[2] = x / total, y / total, z / total
-        for at, cell in enumerate(cells):
-            if numbers[at] < 0 and _apart_m(cell, person) < APART_M + SPREADS * (
-                cell[ERROR] + cells[seed, ERROR]
-            ):
+                people[count, 0], people[count, 1], people[count, 2] = x / total, y / total, z / total
+        for at in range(len(cells)):
+            reach_m = APART_M + SPREADS * (cells[at, ERROR] + cells[seed, ERROR])
+            if numbers[at] < 0 and _apart_m(cells, at, people, count) < reach_m:
                 numbers[at] = count
         numbers[seed], count = count, count + 1
     sums, totals = np.zeros((count, FIELDS)), np.zeros(count) + 1e-12
-    for at, cell in enumerate(cells):
+    for at, weight in enumerate(weights):
         if numbers[at] < 0:
             continue
         for other in range(count):
-            if _apart_m(cell, people[other]) < _apart_m(cell, people[numbers[at]]):
+            if _apart_m(cells, at, people, other) < _apart_m(cells, at, people, numbers[at]):
                 numbers[at] = other
-        own = sums[numbers[at]]
-        totals[numbers[at]] += weights[at]
+        who, pixels = numbers[at], cells[at, PIXELS]
+        totals[who] += weight
         for field in range(AREA + 1):
-            own[field] += cell[field] * (
-                weights[at] if field < LOG_ODDS else cell[PIXELS] if field < PIXELS else 1
-            )
-        own[SCATTER] += cell[PIXELS] * _apart_m(cell, people[numbers[at]])
-        own[SUREST] += cell[AREA] * max(cell[LOG_ODDS], 0)
+            share = weight if field < LOG_ODDS else pixels if field < PIXELS else 1
+            sums[who, field] += cells[at, field] * share
+        sums[who, SCATTER] += pixels * _apart_m(cells, at, people, who)
+        sums[who, SUREST] += cells[at, AREA] * max(cells[at, LOG_ODDS], 0)
     for at, own in enumerate(sums):
         for field in range(PIXELS):
             own[field] /= totals[at] if field < LOG_ODDS else max(own[PIXELS], 1)
         own[SCATTER], own[NEXT] = own[SCATTER] / max(own[PIXELS], 1), 2
     for at, other in np.ndindex(count, count):
-        if (
-            sums[other, SUREST] > sums[at, SUREST]
-        ):  # the way to a stronger one, of which this may be only a limb
-            sums[at, NEXT] = min(sums[at, NEXT], _apart_m(sums[at], sums[other]))
+        if sums[other, SUREST] > sums[at, SUREST]:  # the way to a stronger one, of which this may be a limb
+            sums[at, NEXT] = min(sums[at, NEXT], _apart_m(sums, at, sums, other))
     return sums, numbers

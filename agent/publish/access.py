@@ -53,8 +53,9 @@ def round_trips(config: Config) -> Iterator[RoundTrip]:
 
         while lost() - set(refusals) and time.monotonic() < deadline:
             with suppress(queue.Empty):
-                mid, reason = connection.answers.get(timeout=0.02)
-                refusals |= {topics[mid]: str(reason)} if reason.is_failure else {}
+                if answer := connection.answers.get(timeout=0.02):
+                    mid, reason = answer
+                    refusals |= {topics[mid]: str(reason)} if reason.is_failure else {}
         if not connection.names_refusals or connection.ended.is_set():
             refusals = dict.fromkeys(lost(), NO_ECHO) | refusals
     for family, (topic, _) in trials.items():

@@ -42,7 +42,8 @@ class Connection:
     def __init__(
         self, settings: MqttSettings, hear: Callable[[paho.MQTTMessage], None], will: str | None = None
     ) -> None:
-        self.answers: queue.SimpleQueue[tuple[int, ReasonCode]] = queue.SimpleQueue()  # by message id
+        # By message id. None only wakes whoever waits for one.
+        self.answers: queue.SimpleQueue[tuple[int, ReasonCode] | None] = queue.SimpleQueue()
         self._settings, self._hear, self._will = settings, hear, will
         reason, allowed = self._open(paho.MQTTv5, WINDOW)
         if allowed < WINDOW:  # paho takes a window only before it connects, and brokers hang up past theirs
@@ -76,6 +77,7 @@ class Connection:
         def on_disconnect(*_: Any) -> None:
             ended.set()
             answers.put((None, window))
+            self.answers.put(None)
 
         client.on_connect, client.on_disconnect = on_connect, on_disconnect
         client.on_message = lambda _client, _data, message: self._hear(message)

@@ -30,14 +30,10 @@ class Sent:
 
 
 class Courier:
-    def __init__(self, connection: Connection, outbox: Outbox, prefix: str, subscribed: list[str]) -> None:
+    def __init__(self, connection: Connection, outbox: Outbox, prefix: str) -> None:
         self.refused: dict[str, str] = {}  # why, by topic
-        self._connection, self._outbox, self._prefix, self._subscribed = (
-            connection,
-            outbox,
-            prefix,
-            subscribed,
-        )
+        self._connection, self._outbox, self._prefix = connection, outbox, prefix
+        self._subscribed: list[str] = []
         self._event_topic = prefix + "event"
         self._unproven: dict[int, Sent] = {}  # by message id
         self._retained: dict[str, str] = {}
@@ -57,6 +53,11 @@ class Courier:
         else:
             return None
         return f"the MQTT broker refuses {what} ({why}); 'roomsight doctor' prints the access list that they need"
+
+    def subscribe(self, topics: list[str]) -> None:
+        if new := [topic for topic in topics if topic not in self._subscribed]:
+            self._subscribed += new
+            self._connection.client.subscribe([(topic, 0) for topic in new])
 
     def retain(self, topic: str, payload: str) -> None:
         """An empty payload withdraws the topic."""

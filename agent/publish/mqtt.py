@@ -4,6 +4,7 @@ import json
 import logging
 import math
 import queue
+import random
 import threading
 import time
 import uuid
@@ -30,6 +31,10 @@ from agent.settings.names import topic_name
 log = logging.getLogger(__name__)
 
 RETRY_S = (0.2, 5.0)  # the first and the longest wait between tries
+RETURN_SHARE = 1 / 6  # of `spread_s`: a room with no alarm to tell comes back within it
+# Sent on connecting, in this order. The rest can wait its turn, and `status` must follow what it vouches for.
+VITAL = ("fall", "fall/availability", "camera", "count", "occupancy", "status")
+FOLLOW_UP_S = 0.5
 COMPLAINT_S = 1.0  # between warnings about bad commands
 
 
@@ -49,6 +54,8 @@ class MqttPublisher:
         self._discovery = discovery_messages(config) if config.mqtt.discovery else {}
         self._instance = uuid.uuid4().hex[:12]
         self._rival_t = self._complaint_t = -math.inf
+        self._announce_t: float | None = None  # when discovery is next sent; None before the first connection
+        self._alarmed = threading.Event()  # cuts the wait for the broker short
         self._lock = threading.RLock()
         self._closing, self._connected = threading.Event(), threading.Event()
         make_client(config.mqtt)  # so that a bad certificate or password file is refused at once
@@ -65,7 +72,7 @@ class MqttPublisher:
         now, vitals = wall_time(), vitals or Vitals()
         with self._lock:
             for event in state.events:
-                self._outbox.add(event_payload(event, now), event.event_type in ALARM_EVENTS)
+                self._post(event, now, event.event_type in ALARM_EVENTS)
             changes = self._topics.changes(state, vitals)
             vitals = replace(vitals, disk_ok=vitals.disk_ok and not self._outbox.failing)
             duplicate = time.monotonic() - self._rival_t < 3 * PERIOD_S
@@ -98,7 +105,7 @@ class MqttPublisher:
         """It takes the way of a real alarm, through the outbox, but leaves `fall` as it is."""
         event = Event("test_alarm", None, None, None, {"test": True})
         with self._lock:
-            self._test = AlarmTest(self._outbox.add(event_payload(event, wall_time()), alarm=True))
+            self._test = AlarmTest(self._post(event, wall_time(), alarm=True))
             if self._connected.is_set():
                 self._courier.send_events()
         return event
@@ -133,6 +140,12 @@ class MqttPublisher:
             client.disconnect()
         return len(self._outbox.waiting)
 
+    def _post(self, event: Event, now: str, alarm: bool) -> int:
+        number = self._outbox.add(event_payload(event, now), alarm)
+        if alarm:
+            self._alarmed.set()
+        return number
+
     def _is_refused(self) -> bool:
         return self._connected.is_set() and bool(self._courier.refused)
 
@@ -146,14 +159,23 @@ class MqttPublisher:
             except InputError as error:
                 self._report(str(error))
                 wait_s = min(1.5 * wait_s, RETRY_S[1])
-            self._closing.wait(wait_s)
+            self._wait_to_return(wait_s)
+
+    def _wait_to_return(self, wait_s: float) -> None:
+        """A building's rooms come back one by one, and those with an alarm to tell first."""
+        with self._lock:
+            self._alarmed.clear()
+            urgent = any(alarm for _, alarm in self._outbox.waiting.values())
+        longest_s = 0 if urgent else max(wait_s, RETURN_SHARE * self._config.mqtt.spread_s)
+        self._closing.wait(RETRY_S[0])
+        self._alarmed.wait(random.uniform(0, longest_s))
 
     def _converse(self, connection: Connection) -> None:
         """One connection, from start to end."""
         self._greet(connection)
         while not connection.ended.is_set() and (self._connected.is_set() or not self._closing.is_set()):
             try:
-                answer = connection.answers.get(timeout=0.1)
+                answer = connection.answers.get(timeout=FOLLOW_UP_S)
             except queue.Empty:
                 answer = None
             with self._lock:
@@ -161,6 +183,8 @@ class MqttPublisher:
                     self._courier.take_answer(*answer, time.monotonic())
                 if not self._closing.is_set():
                     self._courier.follow_up(time.monotonic())
+                    if self._announce_t is not None and time.monotonic() >= self._announce_t:
+                        self._announce()
                 if connection.answers.empty():
                     self._report(self._courier.problem)
         self._connected.clear()
@@ -168,35 +192,49 @@ class MqttPublisher:
             self._report("lost the MQTT broker")
 
     def _greet(self, connection: Connection) -> None:
-        hub, node = self._config.mqtt.discovery_prefix, node_of(self._config.room.name)
         own = ["status", "health", "command", "zone/#", "line/#", "bed/#"]
         own += [] if connection.names_refusals else ["event", "fall"]  # for their echoes
         topics = [self.prefix + topic for topic in own]
-        topics += [f"{hub}/status", f"{hub}/+/{node}/+/config"] if self._discovery else []
+        topics += [f"{self._config.mqtt.discovery_prefix}/status"] if self._discovery else []
         with self._lock:
             if self._closing.is_set():
                 return
-            self._connection, self._courier = (
-                connection,
-                Courier(connection, self._outbox, self.prefix, topics),
-            )
-            connection.client.subscribe([(topic, 0) for topic in topics])
-            self._announce()
+            self._connection = connection
+            self._courier = Courier(connection, self._outbox, self.prefix)
+            self._courier.subscribe(topics)
+            if self._announce_t is None:
+                self._announce()
+            else:
+                self._send_state(VITAL)
+                self._announce_later()
             self._courier.send_events()
             self._connected.set()
             self._report(None)
 
+    def _announce_later(self) -> None:
+        """A broker or a hub that restarts would otherwise get a whole building's messages ahead of an alarm."""
+        turn_t = time.monotonic() + random.uniform(0, self._config.mqtt.spread_s)
+        self._announce_t = min(self._announce_t or math.inf, turn_t)
+
     def _announce(self) -> None:
+        self._announce_t = math.inf
+        if self._discovery:
+            hub, node = self._config.mqtt.discovery_prefix, node_of(self._config.room.name)
+            self._courier.subscribe([f"{hub}/+/{node}/+/config"])
+        for topic, value in self._discovery.items():
+            self._courier.retain(topic, value)
+        self._send_state((*(topic for topic in self._topics.retained if topic not in VITAL), *VITAL))
+
+    def _send_state(self, topics: tuple[str, ...]) -> None:
         state = {
             "camera": "offline",
             "fall/availability": "offline",
             **self._topics.retained,
             "status": "online",
         }
-        for topic, value in (
-            self._discovery | {self.prefix + topic: value for topic, value in state.items()}
-        ).items():
-            self._courier.retain(topic, value)
+        for topic in topics:
+            if topic in state:
+                self._courier.retain(self.prefix + topic, state[topic])
         self._topics.resend_people()
 
     def _hear(self, message: paho.MQTTMessage) -> None:
@@ -217,7 +255,7 @@ class MqttPublisher:
             elif topic == "health":
                 self._look_for_a_namesake(payload)
             elif topic == f"{self._config.mqtt.discovery_prefix}/status" and payload == b"online":
-                self._announce()
+                self._announce_later()
 
     def _is_left_over(self, topic: str) -> bool:
         kind, _, rest = topic.partition("/")

@@ -162,12 +162,8 @@ def _judge(
         layers[NEAR_WEIGHT, at] = weight * (1 - absorb) if weight > 1e-6 else 0.0
         layers[BEYOND_S, at] = layers[BEYOND_S, at] + min(dt, 0.6 * REVEAL_S) if gap < -margin else 0.0
         if layers[BEYOND_S, at] >= REVEAL_S:
-            layers[FAR, at], layers[VARIANCE, at], layers[SAMPLES, at], layers[BEYOND_S, at] = (
-                reading,
-                0,
-                1,
-                0,
-            )
+            layers[FAR, at], layers[SAMPLES, at] = reading, 1
+            layers[VARIANCE, at] = layers[BEYOND_S, at] = 0
         return False
     layers[BEYOND_S, at] = 0
     familiar = abs(reading - near) <= max(margin, 1.5 * least_gap_m(reading))
@@ -179,8 +175,6 @@ def _judge(
         elif weight > PERMANENT:
             layers[FAR, at], layers[SAMPLES, at], layers[NEAR_WEIGHT, at] = near, 8, 0
         else:
-            layers[NEAR, at], layers[NEAR_WEIGHT, at] = (
-                near + 0.1 * (reading - near),
-                weight + absorb * (1 - weight),
-            )
+            layers[NEAR, at] = near + 0.1 * (reading - near)
+            layers[NEAR_WEIGHT, at] = weight + absorb * (1 - weight)
     return not (familiar and weight >= ESTABLISHED)

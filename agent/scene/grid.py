@@ -54,13 +54,8 @@ def _changes(
             lost += now == 0 and last[row, column] > 0
             if 0 < now < MAX_DEPTH_M and not 0 < last[row, column] <= behind:
                 alone = True
-                for r, c in (
-                    (row, column),
-                    (row - 1, column),
-                    (row + 1, column),
-                    (row, column - 1),
-                    (row, column + 1),
-                ):
+                for down, across in ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)):
+                    r, c = row + down, column + across
                     # Where there never is a reading, as in a window, any reading is news.
                     alone &= not 0 < (last[r, c] or room[r, c]) <= behind
                 nearer += alone

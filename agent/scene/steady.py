@@ -77,9 +77,7 @@ class Steady:
         angles = np.radians(np.arange(-SEARCH_DEG, SEARCH_DEG + 1, SEARCH_STEP_DEG))
         pans, tilts = ([cv2.Rodrigues(axis * angle)[0] for angle in angles] for axis in (up, np.eye(3)[0]))
         few = samples[::4].copy()
-        starts = [
-            self._measure(few, people, Offset(pan @ tilt), WIDTHS[1])[0] for pan in pans for tilt in tilts
-        ]
+        starts = [self._measure(few, people, Offset(pan @ tilt), WIDTHS[1]) for pan in pans for tilt in tilts]
         starts.sort(key=lambda fit: -fit.score)
         fit = _best([self._refine(samples, people, start.offset, WIDTHS) for start in starts[:SEARCH_TRIES]])
         return self._adopt(fit, depth) if fit.share > GOOD_FIT and fit.score > len(samples) / 5 else None
@@ -101,28 +99,51 @@ class Steady:
         widths: tuple[int, ...],
         usual: np.ndarray = USUAL,
     ) -> Fit:
-        for width in (*np.repeat(widths, 2), 1, 1, 1):
-            fit, normal, slope = self._measure(samples, people, offset, width)
-            normal, slope = normal / CORRELATED, slope / CORRELATED
-            step = -np.linalg.solve(normal + np.diag(usual**-2), slope + offset.as_vector() / usual**2)
+        lens, priors = self._lens.pinhole, np.array([usual, USUAL]) ** -2
+        for width in (*sorted(2 * widths, reverse=True), 1, 1, 1):
+            motion = offset.rotation, offset.translation, offset.gain, offset.bias
+            figures, normal, slope = _measure(samples, self._surface, people, lens, *motion, float(width))
+            step, size, pull = _step(normal, slope, offset.as_vector(), priors)
             offset = offset.stepped(step)
-            if width == 1 and step @ normal @ step < 1:  # within its own error
+            if width == 1 and size < 1:  # within its own error
                 break
-        pull = slope @ np.linalg.solve(normal + np.diag(USUAL**-2), slope)
-        return fit._replace(offset=offset.drift if usual is STILL else offset, pull=pull)
+        return Fit(offset.drift if usual is STILL else offset, *figures, pull)
 
-    def _measure(
-        self, samples: np.ndarray, people: np.ndarray, offset: Offset, width: float
-    ) -> tuple[Fit, np.ndarray, np.ndarray]:
+    def _measure(self, samples: np.ndarray, people: np.ndarray, offset: Offset, width: float) -> Fit:
         motion = offset.rotation, offset.translation, offset.gain, offset.bias
-        figures, normal, slope = _measure(
-            samples, self._surface, people, self._lens.pinhole, *motion, float(width)
+        return Fit(
+            offset, *_measure(samples, self._surface, people, self._lens.pinhole, *motion, float(width))[0]
         )
-        return Fit(offset, *figures), normal, slope
 
 
 def _best(fits: list[Fit]) -> Fit:
     return max(fits, key=lambda fit: fit.score)
+
+
+@kernel
+def _step(
+    normal: np.ndarray, slope: np.ndarray, now: np.ndarray, priors: np.ndarray
+) -> tuple[np.ndarray, float, float]:
+    """The step under the first prior, its size in squared errors, and the `pull` under the second."""
+    normal, slope = normal / CORRELATED, slope / CORRELATED
+    step = -_solved(normal, priors[0], slope + now * priors[0])
+    return (
+        step,
+        (normal * step * step.reshape(-1, 1)).sum(),
+        (slope * _solved(normal, priors[1], slope)).sum(),
+    )
+
+
+@kernel
+def _solved(normal: np.ndarray, diagonal: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """By elimination. Their sum is positive definite, so it needs no pivots."""
+    left, right, size = normal + np.diag(diagonal), wanted.copy(), len(wanted)
+    for pivot, row in np.ndindex(size, size):
+        share = left[row, pivot] / left[pivot, pivot] * (row != pivot)
+        right[row] -= share * right[pivot]
+        for column in range(size):
+            left[row, column] -= share * left[pivot, column]
+    return right / np.diag(left)
 
 
 @kernel
@@ -131,9 +152,7 @@ def _sample(depth: np.ndarray, step: int, pinhole: Pinhole) -> np.ndarray:
     fx, fy, cx, cy = pinhole
     samples, count = np.empty((depth.size // step**2 + sum(depth.shape), 3)), 0
     for row in range(step // 2, depth.shape[0], step):
-        for column in range(
-            row // step % step, depth.shape[1], step
-        ):  # staggered, so as to meet upright edges
+        for column in range(row // step % step, depth.shape[1], step):  # staggered, to meet upright edges
             if depth[row, column] > 0:
                 samples[count, 0], samples[count, 1] = (column - cx) / fx, (row - cy) / fy
                 samples[count, 2], count = 1 / depth[row, column], count + 1
@@ -158,18 +177,13 @@ def _measure(
     score = fitting = compared = moved = changed = 0.0
     for x, y, read in samples:
         w = gain * read + bias
-        a, b, c = (
-            r[0, 0] * x + r[0, 1] * y + r[0, 2],
-            r[1, 0] * x + r[1, 1] * y + r[1, 2],
-            r[2, 0] * x + r[2, 1] * y + r[2, 2],
-        )
+        a, b = r[0, 0] * x + r[0, 1] * y + r[0, 2], r[1, 0] * x + r[1, 1] * y + r[1, 2]
+        c = r[2, 0] * x + r[2, 1] * y + r[2, 2]
         scale = 1 / (c + t[2] * w)
         across, down = (a + t[0] * w) * scale, (b + t[1] * w) * scale
         u, v = fx * across + cx, fy * down + cy
-        moved, changed = (
-            moved + (fx * (across - x)) ** 2 + (fy * (down - y)) ** 2,
-            changed + abs(w / read - 1),
-        )
+        moved += (fx * (across - x)) ** 2 + (fy * (down - y)) ** 2
+        changed += abs(w / read - 1)
         if not (scale > 0 and 0 <= u < surface.shape[1] - 1 and 0 <= v < surface.shape[0] - 1):
             continue
         row, column = round(v), round(u)
@@ -177,9 +191,7 @@ def _measure(
         if room == 0 or people[row, column] or IN_FRONT * w * scale > room:
             continue
         miss = room + gx * (u - column) + gy * (v - row) - w * scale
-        variance = (NOISE + NOISE_PER_W * room) ** 2 + (
-            gx * gx + gy * gy
-        ) / 4  # an edge is known to half a pixel
+        variance = (NOISE + NOISE_PER_W * room) ** 2 + (gx * gx + gy * gy) / 4  # an edge, to half a pixel
         fit = max(1 - miss * miss / (4 * width * width * variance), 0.0)
         compared, fitting, score = compared + 1, fitting + (fit > 0), score + fit - (fit == 0 and miss > 0)
         ja, jb = gx * fx * scale, gy * fy * scale

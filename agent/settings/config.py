@@ -117,6 +117,7 @@ class MqttSettings(Checked):
     key_file: str | None = None
     discovery: bool = True
     discovery_prefix: str = "homeassistant"
+    spread_s: float = field(default=3.0, metadata=within(0, 600))
 
     def check(self) -> None:
         host_and_port(self.url)

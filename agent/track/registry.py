@@ -22,9 +22,7 @@ MAX_REMEMBERED = 32
 UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
 MERGE_WITHIN_S = 10.0  # after this a new id is final
 BOX_MERGE_WITHIN_S = 1.0
-STOOPING_M = (
-    0.25  # lower than this under their stature, someone is sitting down, and their parts are out of place
-)
+STOOPING_M = 0.25  # so far under their stature, someone is sitting down, and their parts are out of place
 SAME_COST, MAYBE_COST = 3.0, 6.0
 ALIKE, DISTINCT = 0.22, 1.6  # a colour distance, and a ratio of two
 MET_M, MET_WITHIN_S = 1.2, 8.0  # only people who have just passed each other can have been swapped

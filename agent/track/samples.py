@@ -65,12 +65,9 @@ def _in_box(found: Detections, body: Body) -> np.ndarray:
 def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
     """`places` holds sideways, height, column, row and pixels per metre."""
     samples, count = np.empty((len(places), 8)), 0
-    for place in places:
-        column, row, step = (
-            round(place[2]),
-            round(place[3]),
-            max(1, round(TEXTURE_STEP_M * place[4])),
-        )
+    for at in range(len(places)):
+        column, row = round(places[at, 2]), round(places[at, 3])
+        step = max(1, round(TEXTURE_STEP_M * places[at, 4]))
         if not (0 <= row < color.shape[0] - step and 0 <= column < color.shape[1] - step):
             continue
         blue, green, red = (
@@ -81,7 +78,7 @@ def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
         total = blue + green + red + 45  # the constant keeps sensor noise from colouring black clothes
         redness, yellowness = (red - green) / total, (red + green - 2 * blue) / (2 * total)
         out = samples[count]
-        out[SIDEWAYS], out[HEIGHT], out[ROW] = place[0], place[1], row
+        out[SIDEWAYS], out[HEIGHT], out[ROW] = places[at, 0], places[at, 1], row
         # All three run from 0 to 1. Most clothes are nearly grey, so that is where the scale is finest.
         out[LIGHT] = np.log(total / 45) / np.log(18)
         out[RED] = _squashed(redness)

@@ -42,7 +42,7 @@ class Track(ABC):
 
     def target(self) -> Target:
         motion = self.motion
-        place = (motion.x, motion.y, self.height, motion.speed)
+        place = motion.x, motion.y, self.height, (motion.vx / motion.scale, motion.vy / motion.scale)
         return Target(
             self.key, self.person, *place, self.contact, self.body, self.mobile, self.facing, self.merged_from
         )

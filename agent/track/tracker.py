@@ -40,7 +40,7 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
-        self._lost: deque[tuple[float, tuple[float, float]]] = deque(
+        self._lost = deque[tuple[float, tuple[float, float]]](
             maxlen=8
         )  # when and where people were last seen
         self._t = self._blind_t = 0.0

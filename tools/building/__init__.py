@@ -1,0 +1,1 @@
+"""Many rooms' publishers on one broker, through a restart of the broker and one of the hub."""
