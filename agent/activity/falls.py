@@ -11,7 +11,7 @@ from agent.core.state import EventType
 from agent.settings.config import FallSettings
 
 SETTLE_S = 1.0  # from a new posture on the floor until the way there is judged
-RISEN_S = 0.5  # up for this long, and the time on the floor starts again
+RISEN_S = 0.5  # surely up for this long, and the time on the floor starts again
 RECOVERED_S = 2.0  # up for this long, and an alarm clears
 # Of the classifier's confidence; it learned from as many falls as look-alikes, and life has fewer.
 FELL = 0.8
@@ -40,9 +40,8 @@ class FallWatch:
         return self._surely_up_s >= RECOVERED_S
 
     def update(self, target: Target, reader: PostureReader, found: Detections, t: float, dt: float) -> None:
-        if (
-            self._down_t is not None and (gap_s := t - self._t - dt) > 1e-6
-        ):  # nothing is known of a time without frames
+        gap_s = t - self._t - dt  # nothing is known of a time without frames
+        if self._down_t is not None and gap_s > 1e-6:
             self._down_t, self._landed_t = self._down_t + gap_s, self._landed_t + gap_s
         self._t = t
         if target.contact is Contact.SEEN and (shape := target.body.shape):
@@ -93,7 +92,7 @@ class FallWatch:
         lay, self._lay = self._lay, reader.posture if reader.on_floor else ""
         if reader.on_floor and self._down_t is None:
             self._down_t, self._up_s, self._surely_up_s = self._t, 0.0, 0.0
-        elif self._up_s >= RISEN_S:
+        elif self._surely_up_s >= RISEN_S or self._up_s >= RECOVERED_S:
             self._down_t, self._landed_t, self._judge_t, self.confidence = None, math.inf, math.inf, 0.0
         if self._lay and self._lay != lay:  # someone who goes down again while struggling up has fallen too
             self._judge_t = min(self._judge_t, self._t + min(SETTLE_S, self._settings.confirm_after_s))

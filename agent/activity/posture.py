@@ -47,8 +47,9 @@ class PostureReader:
 
     @property
     def is_child(self) -> bool:
-        """The model has half the say, so that an adult who stoops does not lose their alarm."""
-        return self.stature_m + self._guess_m < 2 * CHILD_M
+        """An adult must not lose their alarm by stooping, or by the model's guess alone."""
+        measured_m = self.stature_m if self._stood_s else (self._guess_m + USUAL_STATURE_M) / 2
+        return measured_m + self._guess_m < 2 * CHILD_M
 
     @property
     def lies_raised(self) -> bool:
@@ -83,7 +84,11 @@ class PostureReader:
         if kneels or (kind == "lying" and grounded and self.is_child):
             kind = "low"
         if kind == "low":
-            self.posture = "standing" if share > BENT else "sitting" if share > FLAT else "lying"
+            bent, flat = (
+                BENT - LEAD / 2 * (self.posture == "standing"),
+                FLAT + LEAD / 2 * (self.posture == "lying"),
+            )
+            self.posture = "standing" if share > bent else "sitting" if share > flat else "lying"
             grounded &= self.on_floor or share < ALL_FOURS or shape.hips_m < SEAT_M
         else:
             self.posture = kind  # type: ignore[assignment]
@@ -108,9 +113,9 @@ class PostureReader:
     def _floor_log_odds(self, body: Body, shape: Shape, found: Detections) -> float:
         if body.is_low or body.posture == "standing":
             return min(max(shape.on_floor, -SUREST), SUREST)
-        by_height = PER_M * (
-            FLOOR_M - (min(shape.hips_m, shape.centre_m) if body.is_lying else shape.hips_m + MATTRESS_M)
-        )
+        # Far off, the hips are a guess. Those of someone who sits are half their stature under their crown.
+        seat_m = min(shape.hips_m, (shape.hips_m + shape.crown_m - self.stature_m / 2) / 2) + MATTRESS_M
+        by_height = PER_M * (FLOOR_M - (min(shape.hips_m, shape.centre_m) if body.is_lying else seat_m))
         log_odds = min(max((shape.on_floor + by_height) / 2, -SUREST), SUREST)
         # A mattress on the floor shows on the furniture plan. So does whoever was there from the start.
         if log_odds > 0 and not body.is_stale and (self.resting or body.bottom > 2 * MATTRESS_M):

@@ -22,6 +22,7 @@ SMALL = (212, 120)
 WEAK = {
     ("sleeping", "ceiling"): "the heap that they leave in the bed is taken for a sleeper",
     ("two_in_a_bed", "shelf"): "from so low, the bed is hidden",
+    ("slide_out_of_bed", "shelf"): "from so low, none of them shows on the floor",
 }
 
 

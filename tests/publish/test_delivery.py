@@ -174,7 +174,7 @@ def test_a_huge_command_takes_no_memory_and_the_next_one_is_obeyed(broker, old, 
         tracemalloc.start()
         subprocess.run([*send, "-f", tmp_path / "huge"], check=True)
         subprocess.run([*send, "-m", '{"command": "pause"}'], check=True)
-        wait_for(lambda: commands == ["pause"])
+        wait_for(lambda: [command.name for command in commands] == ["pause"])
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peak < 3_000_000

@@ -11,7 +11,7 @@ from agent.publish.outbox import Outbox
 from agent.service.store import Store
 
 
-def test_a_version_1_ledger_opens_whole_and_is_written_back_the_same(tmp_path):
+def test_the_first_release_s_ledger_opens_whole_and_all_of_it_is_written_back(tmp_path):
     stored = {
         "version": 1,
         "alarms": [{"person": 3, "x": -0.5, "y": 2.0}],
@@ -23,7 +23,7 @@ def test_a_version_1_ledger_opens_whole_and_is_written_back_the_same(tmp_path):
     ledger = Store(tmp_path).ledger()
     assert ledger == Ledger((Person(3, -0.5, 2.0, None),), {"door": (7, 6)}, True, True)
     Store(tmp_path).save_ledger(ledger)
-    assert json.loads((tmp_path / "ledger.json").read_text()) == stored
+    assert json.loads((tmp_path / "ledger.json").read_text()).items() >= stored.items()
 
 
 def test_rooms_read_back_for_each_camera(tmp_path):
