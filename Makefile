@@ -34,6 +34,7 @@ lint: .venv/dev-installed
 
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
+	$(COMPILE)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 
 # Over 500 simulated falls and 100 hours of waking life, in homes that no model has seen.

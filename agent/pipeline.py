@@ -51,7 +51,7 @@ class Pipeline:
         dt = self.clock.work()
         if found := self._cameras.detect(frames, dt):
             self._follow_shifts()
-            targets = self._tracker.follow(found, t, dt)
+            targets = self._tracker.follow(found, t, dt, self.clock.fresh_s)
             looking = self._faces and "faces" not in self.shed
             sightings = self._faces.look(targets, found, t) if self._faces and looking else {}
             vouched = self._cameras.vouch(targets, found, t)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import cv2
 
+from agent.compute import kernel, library
 from agent.evaluate.score import Tally, figures
 from agent.sim import scenarios
 from agent.sim.scenarios import DARK
@@ -99,6 +100,13 @@ def shortfalls(measured: dict[str, float], limits: dict[str, list[float]]) -> li
     ]
 
 
+def _with_late_kernels(job: Callable[[], Tally]) -> tuple[Tally, set[str]]:
+    """And those of the daemon's kernels that `roomsight compile` left out."""
+    tally = job()
+    late = {name for name in kernel.compiled_here if not name.startswith(("tools.", "agent.sim."))}
+    return tally, late if library.opened() else set()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of real recordings")
@@ -118,12 +126,15 @@ def main() -> int:
         for name, row in rows.items()
         if row and any(part in name for part in options.only.split("|"))
     }
-    failed = False
+    failed, late = False, set[str]()
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(0,)) as pool:
-        for name, row in {name: [pool.submit(job) for job in row] for name, row in rows.items()}.items():
+        for name, row in {
+            name: [pool.submit(_with_late_kernels, job) for job in row] for name, row in rows.items()
+        }.items():
             total: Tally = Counter()
             for future in row:
-                total.update(future.result())
+                total.update(future.result()[0])
+                late |= future.result()[1]
             measured = figures(total) | {key[1:]: value for key, value in total.items() if key[0] == "="}
             measured |= {
                 f"{key[1:]}_percent": round(100 * total[key] / total[f"/{key[1:]}"], 1)
@@ -140,7 +151,9 @@ def main() -> int:
                 flush=True,
             )
             failed |= bool(problems)
-    return int(failed)
+    for name in sorted(late):
+        print(f"FAIL {name} is not reached by agent/service/warm_up.py")
+    return int(failed or bool(late))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ class Clock:
     def __init__(self) -> None:
         self.frame = -1
         self.t = 0.0  # since the first frame
+        self.fresh_s = 0.0  # how long whatever is new in this frame can have been there
         self._start_t = self._worked_t = self._occupied_t = 0.0
 
     @property
@@ -27,6 +28,7 @@ class Clock:
             raise InputError(
                 f"frame times must increase, but {frame_t - self._start_t:g} s follows {self.t:g} s"
             )
+        self.fresh_s = max(frame_t - self._start_t - self.t, 1 / LOOKS_PER_S)
         self.frame, self.t = self.frame + 1, frame_t - self._start_t
         return self.t
 

@@ -46,7 +46,7 @@ class Tracker:
         self._t = self._blind_t = 0.0
         self._keys = itertools.count()
 
-    def follow(self, found: Detections, t: float, dt: float) -> list[Target]:
+    def follow(self, found: Detections, t: float, dt: float, fresh_s: float) -> list[Target]:
         """The first half of a frame. Its targets say where to look for faces."""
         self._blind_t, self._t = t if t - self._t > 2 * QUIET_S[1] else self._blind_t, t
         looks = self._looks = Looks(found)
@@ -76,7 +76,7 @@ class Tracker:
                 "more than %d people or moving things are in view; the rest are not counted", MAX_TRACKS
             )
         for body in spare[:room]:
-            self._start(body, t, dt)
+            self._start(body, t, min(dt, fresh_s))  # the rest before says nothing of a newcomer
         return [track.target() for track in self.tracks]
 
     def conclude(self, faces: dict[int, FaceSighting], vouched: set[int], t: float) -> list[Target]:

@@ -1,3 +1,4 @@
+import itertools
 import logging
 from dataclasses import replace
 
@@ -39,6 +40,23 @@ def test_an_unchanged_empty_room_is_skipped_and_a_newcomer_is_not(monkeypatch):
     assert sum(3 <= t < 6 for t in looked) < 20
     monkeypatch.setattr(Scene, "is_unchanged", lambda *_: False)
     assert abs(entered_t - events(watch(frames), "enter")[0][1]) < 0.15
+
+
+def test_a_fast_camera_gets_no_more_looks_and_a_walker_still_moves_in_every_frame(monkeypatch):
+    walk = film(room_of(), someone(room_of()).walk((-1, 3), (1, 3)), fps=30)
+    looked, observe, pipeline = [], Scene.observe, Pipeline()
+    monkeypatch.setattr(
+        Scene, "observe", lambda scene, frame, dt: looked.append(frame.t) or observe(scene, frame, dt)
+    )
+    states = [pipeline.step(frame) for frame in walk]
+    assert len(looked) <= 8 * states[-1].t + 1
+    errors = {True: [], False: []}
+    for before, state in itertools.pairwise(states):
+        if before.people and state.people and state.people[0].moving:
+            (person,), (true,) = state.people, walk.people_at(state.t)
+            assert person.x != before.people[0].x
+            errors[state.t in looked].append(np.hypot(person.x - true["x"], person.y - true["y"]))
+    assert np.mean(errors[False]) < np.mean(errors[True]) + 0.03
 
 
 @pytest.mark.parametrize("mount", ["wall", "shelf", "ceiling"])
