@@ -117,6 +117,7 @@ class Courier:
         if self._mended:  # whatever else was sent meanwhile may have been thrown away too
             self._mended, self._event_retry_t, self._event_wait_s = False, now, RETRY_S
             self._retain_again(list(self._retained))
+            self.send_events()
         elif self.refused and now >= self._retry_t:
             self._retry_t = now + RETRY_S
             own = [topic for topic in self.refused if self._is_own(topic)]
@@ -152,12 +153,8 @@ class Courier:
     def _accept(self, topic: str, payload: str) -> None:
         if self.refused.pop(topic, None):
             self._mended = True
-            # Those were sent while the topic was still closed, and their silence is no news.
-            self._unproven = {
-                mid: sent
-                for mid, sent in self._unproven.items()
-                if sent.topic != topic or sent.due_t == math.inf
-            }
+            # Those were sent while the list was still closed, and their silence is no news.
+            self._unproven = {mid: sent for mid, sent in self._unproven.items() if sent.due_t == math.inf}
         if topic == self._event_topic:
             self._outbox.remove(self._tried.pop(payload, 0))
             self.send_events()

@@ -5,6 +5,7 @@ import logging
 import multiprocessing
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import cv2
@@ -13,10 +14,15 @@ import numpy as np
 from agent import open_recording
 from agent.core.frame import Frame
 from agent.publish.loopback import embedded_broker
+from agent.sim import scenarios
+from agent.sim.world import Film
 from agent.sources.folder import write_folder
 from tools.bench import cpu, memory, scenes
+from tools.data import unpacked
 
 ROUNDS = 11
+PEER = 1.7  # yardsticks of 640x480 that YOLOX-nano with ByteTrack takes, for a frame of any size
+CLIPS = ("fall-01", "fall-11", "adl-01", "adl-37")
 CAMERA_FPS = 15  # the daemon's default
 
 
@@ -36,7 +42,7 @@ class Sheet:
 def busy_room(sheet: Sheet, frames: list[Frame]) -> None:
     timing = cpu.measure(frames, ROUNDS)
     sheet.row("yardstick: MOG2 on one colour frame", 1000 * timing.yardstick_s, "ms")
-    sheet.row("busy room, mean", timing.mean, "yardsticks", 0.42)
+    sheet.row("busy room, mean", timing.mean, "yardsticks", 0.24)
     sheet.row("busy room, 99th percentile", timing.p99, "yardsticks", 1.5)
     for stage, seconds in cpu.by_stage(frames, ROUNDS).items():
         sheet.row(
@@ -44,6 +50,15 @@ def busy_room(sheet: Sheet, frames: list[Frame]) -> None:
             1000 * seconds.mean(),
             f"ms; 99th percentile {1000 * np.percentile(seconds, 99):.2f}",
         )
+
+
+def one_person(sheet: Sheet, clips: list[list[Frame]], busy: list[Frame]) -> None:
+    """The frames with someone counted are shown apart, since each clip begins with an empty room."""
+    timings = [cpu.measure(frames, 3, busy) for frames in clips]
+    costs = np.concatenate([timing.seconds / timing.yardstick_s for timing in timings])
+    counts = np.concatenate([timing.counts for timing in timings])
+    sheet.row("one person at 30 fps, whole clips", costs.mean(), "yardsticks", PEER / 25)
+    sheet.row("one person at 30 fps, while counted", costs[counts > 0].mean(), "yardsticks", PEER / 25)
 
 
 def empty_room(sheet: Sheet, frames: list[Frame]) -> None:
@@ -60,7 +75,7 @@ def scaling(sheet: Sheet) -> None:
     for people, timing in list(crowds.items())[1:]:
         ratio = timing.mean / crowds[2].mean
         sheet.row(
-            f"{people} simulated people, {timing.most_people} counted", ratio, "times 2 people", people / 2
+            f"{people} simulated people, {timing.counts.max()} counted", ratio, "times 2 people", people / 2
         )
     sizes = {size: cpu.measure(scenes.hall(5, size, 6), 3) for size in ((424, 240), (848, 480), (1280, 720))}
     for (width, height), timing in list(sizes.items())[1:]:
@@ -71,11 +86,11 @@ def scaling(sheet: Sheet) -> None:
 def footprint(sheet: Sheet, recording: Path, folder: Path, hours: float) -> None:
     with embedded_broker() as port:
         daemon = memory.daemon(recording, port, folder, 30)
-        sheet.row("start to the first message", daemon["status"], "s", 3)
-        sheet.row("start to the first count", daemon["count"], "s", 3)
-        sheet.row("the daemon's peak", daemon["peak"], "MB", 280)
+        sheet.row("start to the first message", daemon["status"], "s", 2)
+        sheet.row("start to the first count", daemon["count"], "s", 2)
+        sheet.row("the daemon's peak", daemon["peak"], "MB", 170)
         once, long = (memory.replay_peak(recording, times, folder) for times in (1, 10))
-        sheet.row("replay's peak", once, "MB")
+        sheet.row("replay's peak", once, "MB", 150)
         sheet.row("more for the recording ten times over", long - once, "MB", 2)  # the allocator's own slack
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             sheet.row(
@@ -99,10 +114,14 @@ def main() -> int:
         folder = Path(name)
         busy, empty = ((options.data or folder) / "rooms" / room for room in ("queue", "empty-office"))
         if not options.data:
-            print("No recordings were given, so both rooms are simulated.")
+            print("No recordings were given, so all are simulated.")
             write_folder(busy, scenes.hall(4), scenes.FPS)
             write_folder(empty, scenes.hall(0, seconds=2), scenes.FPS)
-        busy_room(sheet, list(open_recording(busy)))
+        busy_room(sheet, frames := list(open_recording(busy)))
+        clips: list[Iterable[Frame]] = [Film(scenarios.fall(0), 30, (320, 240))]
+        if options.data:
+            clips = [open_recording(unpacked(options.data) / "urfall" / clip) for clip in CLIPS]
+        one_person(sheet, [list(clip) for clip in clips], frames)
         empty_room(sheet, list(open_recording(empty)))
         scaling(sheet)
         footprint(sheet, busy.resolve(), folder, 24 if options.full else 1)

@@ -34,7 +34,7 @@ YARDSTICK_FRAMES = 120
 class Timing:
     seconds: np.ndarray  # for each frame, the median over the rounds
     yardstick_s: float
-    most_people: int
+    counts: np.ndarray
 
     @property
     def mean(self) -> float:
@@ -45,25 +45,27 @@ class Timing:
         return float(np.percentile(self.seconds, 99) / self.yardstick_s)
 
 
-def measure(frames: list[Frame], rounds: int) -> Timing:
+def measure(frames: list[Frame], rounds: int, yardstick_on: list[Frame] | None = None) -> Timing:
     """Each round starts from a new pipeline, so finding the floor and learning the room are counted.
 
     The yardstick takes turns with it. A first round, which loads the kernels, is left out.
     """
-    ours, theirs, most = [], [], 0
+    ours, theirs = [], []
     for _ in range(rounds + 1):
-        pipeline, times = Pipeline(), []
+        pipeline, times, counts = Pipeline(), [], []
         for frame in frames:
             start = time.process_time()
             count = pipeline.step(frame).to_dict()["count"]
             times.append(time.process_time() - start)
-            most = max(most, count)
+            counts.append(count)
         ours.append(times)
-        theirs.append(_yardstick_s(frames[:YARDSTICK_FRAMES]))
+        theirs.append(_yardstick_s((yardstick_on or frames)[:YARDSTICK_FRAMES]))
     # The machine's speed drifts, so each round is measured against the yardsticks just before and after it.
     yardsticks_s = (np.array(theirs[:-1]) + theirs[1:]) / 2
     usual_s = float(np.median(yardsticks_s))
-    return Timing(usual_s * np.median(np.array(ours[1:]) / yardsticks_s[:, None], axis=0), usual_s, most)
+    return Timing(
+        usual_s * np.median(np.array(ours[1:]) / yardsticks_s[:, None], axis=0), usual_s, np.array(counts)
+    )
 
 
 def by_stage(frames: list[Frame], rounds: int) -> dict[str, np.ndarray]:
