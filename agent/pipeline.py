@@ -108,8 +108,10 @@ class Pipeline:
         self._state = None
         self._activity.alarms.acknowledge()
 
-    def snooze(self, on: bool) -> None:
-        self._activity.snoozed = on
+    def snooze(self, on: bool) -> list[Event]:
+        if alarms := self._activity.snooze(on):
+            self._state = None
+        return alarms
 
     def start_a_day(self) -> None:
         self._state, self._activity.day = None, Day()

@@ -32,9 +32,8 @@ class Watched:
 
 class Activity:
     def __init__(self, config: Config, ledger: Ledger) -> None:
-        self.alarms = Alarms(ledger.alarms, ledger.acknowledged)
+        self.alarms = Alarms(ledger.alarms, ledger.acknowledged, ledger.held)
         self.day = ledger.day
-        self.snoozed = False  # alarms wait, and are raised afterwards for whoever is still down
         self.zones = Zones(config, ledger.line_totals)
         self._classifier = load_model("fall", config.models)
         self._watched: dict[int, Watched] = {}  # by track key
@@ -55,7 +54,11 @@ class Activity:
 
     def ledger(self) -> Ledger:
         alarms, totals = tuple(self.alarms.raised.values()), dict(self.zones.totals)
-        return Ledger(alarms, totals, acknowledged=self.alarms.acknowledged, day=self.day)
+        held = tuple(map(tuple, self.alarms.held.values()))
+        return Ledger(alarms, totals, acknowledged=self.alarms.acknowledged, day=self.day, held=held)
+
+    def snooze(self, on: bool) -> list[Event]:
+        return [self._with_company(alarm) for alarm in self.alarms.snooze(on)]
 
     def set_places(self, config: Config, t: float) -> list[Event]:
         self._config = config
@@ -124,9 +127,8 @@ class Activity:
                 elif person.posture != before[person.id].posture:
                     later.append(Event.of("posture", person, posture=person.posture))
             # A fall just outside the outline, as across a threshold, is still worth an alarm.
-            due = [] if self.snoozed else watched.falls.due(t)
-            later += moves + self.alarms.update(target.key, person, watched.falls, due, keys)
-        for key, (person, falls) in [] if self.snoozed else list(self.stranded.items()):
+            later += moves + self.alarms.update(target.key, person, watched.falls, watched.falls.due(t), keys)
+        for key, (person, falls) in list(self.stranded.items()):
             later += self.alarms.update(key, person, falls, due := falls.due(t), keys)
             if "long_lie" in due:
                 del self.stranded[key]

@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.core.day import Day
 from agent.core.frame import Intrinsics
-from agent.core.state import Person
+from agent.core.state import Event, Person
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +35,4 @@ class Ledger:
     moved_at: float | None = None  # this and the next in seconds since 1970
     snoozed_until: float | None = None
     snooze_left_s: float = 0.0
+    held: tuple[tuple[Event, ...], ...] = ()  # the alarms that the snooze holds back, for each person

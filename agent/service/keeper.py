@@ -40,7 +40,8 @@ class Keeper:
 
 
 def _urgent(ledger: Ledger) -> tuple[object, ...]:
-    return len(ledger.alarms), ledger.acknowledged, ledger.check_zones, ledger.paused, ledger.snoozed_until
+    alarms = len(ledger.alarms), len(ledger.held)
+    return alarms, ledger.acknowledged, ledger.check_zones, ledger.paused, ledger.snoozed_until
 
 
 def _figures(ledger: Ledger) -> tuple[object, ...]:

@@ -86,7 +86,7 @@ class Station:
                     self._publisher.set_places(order)
             else:
                 events += self._carry_out(order)
-        self.pipeline.snooze(self._calendar.is_snoozed())
+        events += self.pipeline.snooze(self._calendar.is_snoozed())
         if self._calendar.has_turned_the_day():
             self.pipeline.start_a_day()
         return events

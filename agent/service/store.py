@@ -16,7 +16,7 @@ import numpy as np
 from agent.core.day import Day
 from agent.core.frame import Intrinsics
 from agent.core.memory import Ledger, SceneMemory
-from agent.core.state import Person
+from agent.core.state import ALARMS, Event, Person
 from agent.files.durable import set_aside, write_atomically
 from agent.settings.config import Config
 from agent.settings.drawn_places import merged, places_of, with_places
@@ -66,6 +66,7 @@ class Store:
             "paused": ledger.paused,
             "acknowledged": ledger.acknowledged,
             "day": asdict(ledger.day),
+            "held": [[asdict(alarm) for alarm in alarms] for alarms in ledger.held],
             **{
                 name: getattr(ledger, name) for name in ("date", "moved_at", "snoozed_until", "snooze_left_s")
             },
@@ -128,7 +129,16 @@ def _parse_ledger(content: bytes) -> Ledger:
         return Ledger(alarms, lines, *flags)
     moved_at, until = (_amount(stored[name] or 0) or None for name in ("moved_at", "snoozed_until"))
     day, date = _parse_day(stored["day"]), str(stored["date"])
-    return Ledger(alarms, lines, *flags, day, date, moved_at, until, _amount(stored["snooze_left_s"]))
+    held = tuple(tuple(map(_parse_held, alarms)) for alarms in stored.get("held", ()) if alarms)
+    return Ledger(alarms, lines, *flags, day, date, moved_at, until, _amount(stored["snooze_left_s"]), held)
+
+
+def _parse_held(stored: dict[str, Any]) -> Event:
+    x, y = float(stored["x"]), float(stored["y"])
+    if stored["event_type"] not in ALARMS or not math.isfinite(x + y):
+        raise ValueError("a held alarm has no kind or no place")
+    details = {name: _amount(value) for name, value in stored["details"].items()}
+    return Event(stored["event_type"], int(stored["person"]), x, y, details)
 
 
 def _parse_day(stored: dict[str, Any]) -> Day:

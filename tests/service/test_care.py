@@ -11,7 +11,7 @@ import pytest
 from agent import Config, InputError, Pipeline, open_recording
 from agent.core.day import Day
 from agent.core.memory import Ledger
-from agent.core.state import RoomState
+from agent.core.state import Event, RoomState
 from agent.publish.commands import Command, parse_command
 from agent.publish.health import Vitals
 from agent.publish.topics import Topics
@@ -85,6 +85,29 @@ def test_whoever_is_still_down_when_a_snooze_ends_rings_at_once(monkeypatch):
     landed_t, room, fallen = a_fall()
     _, states = run(film(room, fallen, fps=4), {1: Command("snooze", landed_t + 11)}, Clocks(monkeypatch))
     assert next(state.t for state in states if state.fall) == pytest.approx(landed_t + 12, abs=0.3)
+
+
+def test_a_fall_during_a_snooze_rings_at_its_end_though_the_daemon_restarted(monkeypatch, tmp_path):
+    _, room, fallen = a_fall(lambda fallen: fallen.wait(5))
+    clocks = Clocks(monkeypatch)
+    station, states = run(film(room, fallen, fps=4), {1: Command("snooze", 600)}, clocks)
+    assert alarms(states) == []
+    Store(tmp_path).save_ledger(station.ledger())
+    ledger = Store(tmp_path).ledger()
+    station = Station(HASTY, Pipeline(HASTY, ledger=ledger), None, ledger)
+    assert station.obey() == []
+    clocks.now = 602
+    (alarm,) = station.obey()  # with no frame, and so no track
+    assert alarm.event_type == "fall" and alarm.details["alone"] and alarm.details["confidence"] >= 0.8
+    assert station.pipeline.before_the_first_frame().fall
+
+
+def test_a_held_alarm_whose_track_was_lost_is_dropped_once_someone_stands(monkeypatch):
+    held = ((Event("fall", 1, 0.0, 3.0, {"confidence": 0.9}),),)
+    clocks, walker = Clocks(monkeypatch), someone(room := room_of()).walk((0, 3.2)).wait(8)
+    ledger = Ledger(snoozed_until=clocks.time() + walker.last.t - 1, snooze_left_s=600, held=held)
+    station, states = run(film(room, walker, fps=4), {}, clocks, ledger)
+    assert station.ledger().snoozed_until is None and not any(state.fall for state in states)
 
 
 @pytest.mark.parametrize(("off_s", "set_by", "left_s"), [(100, 0, 500), (700, 0, None), (100, -86_400, 600)])
