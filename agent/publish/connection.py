@@ -25,6 +25,10 @@ WINDOW = 20  # unacknowledged messages, unless the broker allows fewer
 CREDENTIAL = "mqtt-password"  # systemd's name for it
 
 
+class RefusedError(InputError):
+    """The broker is there, and will not have us."""
+
+
 class Client(paho.Client):
     """An MQTT 3.1.1 broker cannot be told a limit, so the tail of a longer packet is dropped as it arrives.
 
@@ -54,7 +58,7 @@ class Connection:
             reason, _ = self._open(paho.MQTTv311, WINDOW)
         if reason is None or reason.is_failure:
             self.close()
-            raise InputError(_explain(reason, settings))
+            raise (InputError if reason is None else RefusedError)(_explain(reason, settings))
 
     @property
     def names_refusals(self) -> bool:

@@ -19,7 +19,7 @@ from agent.core.state import ALARM_EVENTS, Event, RoomState
 from agent.errors import InputError
 from agent.publish.alarm_test import AlarmTest
 from agent.publish.commands import Command, parse_command
-from agent.publish.connection import TIMEOUT_S, Connection, make_client
+from agent.publish.connection import TIMEOUT_S, Connection, RefusedError, make_client
 from agent.publish.courier import Courier
 from agent.publish.discovery import discovery_messages, node_of
 from agent.publish.health import PERIOD_S, Health, Vitals
@@ -33,7 +33,10 @@ log = logging.getLogger(__name__)
 RETRY_S = (0.2, 5.0)  # the first and the longest wait between tries
 RETURN_SHARE = 1 / 6  # of `spread_s`: a room with no alarm to tell comes back within it
 # Sent on connecting, in this order. The rest can wait its turn, and `status` must follow what it vouches for.
-VITAL = ("fall", "fall/availability", "camera", "count", "occupancy", "status")
+VITAL = (
+    *("acknowledged", "snoozed", "paused", "fall", "fall/availability"),
+    *("camera", "count", "occupancy", "status"),
+)
 FOLLOW_UP_S = 0.5
 COMPLAINT_S = 1.0  # between warnings about bad commands
 
@@ -159,6 +162,8 @@ class MqttPublisher:
             except InputError as error:
                 self._report(str(error))
                 wait_s = min(1.5 * wait_s, RETRY_S[1])
+                if isinstance(error, RefusedError):  # haste would not help, and may get us banned
+                    self._closing.wait(wait_s / 2)
             self._wait_to_return(wait_s)
 
     def _wait_to_return(self, wait_s: float) -> None:
@@ -183,7 +188,7 @@ class MqttPublisher:
                     self._courier.take_answer(*answer, time.monotonic())
                 if not self._closing.is_set():
                     self._courier.follow_up(time.monotonic())
-                    if self._announce_t is not None and time.monotonic() >= self._announce_t:
+                    if self._is_time_to_announce():
                         self._announce()
                 if connection.answers.empty():
                     self._report(self._courier.problem)
@@ -215,6 +220,12 @@ class MqttPublisher:
         """A broker or a hub that restarts would otherwise get a whole building's messages ahead of an alarm."""
         turn_t = time.monotonic() + random.uniform(0, self._config.mqtt.spread_s)
         self._announce_t = min(self._announce_t or math.inf, turn_t)
+
+    def _is_time_to_announce(self) -> bool:
+        """A hub that has lost our entities cannot show an alarm, so a room with one does not wait its turn."""
+        if self._announce_t in (None, math.inf):
+            return False
+        return self._topics.retained.get("fall") == "ON" or time.monotonic() >= (self._announce_t or 0)
 
     def _announce(self) -> None:
         self._announce_t = math.inf

@@ -256,7 +256,9 @@ def test_tls_verifies_the_broker_and_shows_a_client_certificate(tmp_path):
         assert room.close() == 0
 
 
-def test_after_a_broker_restart_an_alarm_comes_at_once_and_discovery_waits_its_turn(tmp_path, monkeypatch):
+def test_after_a_broker_restart_an_alarm_comes_at_once_and_only_quiet_rooms_wait_their_turn(
+    tmp_path, monkeypatch
+):
     monkeypatch.setattr("agent.publish.mqtt.random.uniform", lambda _, longest_s: longest_s)
     with Mosquitto(tmp_path) as broker, closing(publisher_for(broker.url, wait_s=10, spread_s=600)) as room:
         room.publish(RoomState(0, 0, (), (), False, None))
@@ -267,6 +269,12 @@ def test_after_a_broker_restart_an_alarm_comes_at_once_and_discovery_waits_its_t
         room.publish(fall_of(1))  # which ends a wait of 100 s
         wait_for(lambda: hub.json("roomsight/room/event") and hub.latest("roomsight/room/status") == "online")
         assert hub.latest("roomsight/room/fall") == "ON"
+        topics = [message.topic.removeprefix("roomsight/room/") for message in hub.messages]
+        assert topics.index("acknowledged") < topics.index("fall")
+        wait_for(lambda: hub.latest("homeassistant/binary_sensor/roomsight_room/fall/config"))
+        room.publish(RoomState(1, 1, (), (), False, None))
+        wait_for(lambda: hub.latest("roomsight/room/fall") == "OFF")
+        hub.messages.clear()
         hub.client.publish("homeassistant/status", "online")
         time.sleep(1)
         assert not [message for message in hub.messages if message.topic.endswith("/config")]
