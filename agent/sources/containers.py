@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import zstandard
@@ -21,19 +22,23 @@ from agent.sources.wire import MAX_MESSAGE, CutShortError, Message
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 READERS = {bag.MAGIC: bag.read_bag, db3.MAGIC: db3.read_db3, mcap.MAGIC: mcap.read_mcap}
 PART = re.compile(r"(?!\.)(.*?)(?:_(\d+))?\.(?:db3|mcap|bag)(?:\.active|\.zstd?)?", re.IGNORECASE)
+ROS1_DATE = re.compile(r"\d{4}(-\d\d){5}$")  # each part is named for its own start
 SPARE_BYTES = 1 << 28  # are left on the disk by a file that has to be unpacked
 
 
 def parts_in(folder: Path) -> list[Path]:
     """The files that a recorder split one recording into, in order; none if the folder is something else."""
-    parts: dict[tuple[str, int], Path] = {}
+    files: dict[tuple[int, str], Path] = {}
     for file in folder.iterdir():
         if match := PART.fullmatch(file.name):
-            key = match[1], int(match[2] or 0)
-            parts[key] = min(file, parts.get(key, file))  # a packed copy may have been left unfinished
-    if len({name for name, _ in parts}) > 1:
-        raise InputError(f"{folder} holds several recordings, such as {min(parts.values()).name}; name one")
-    return [parts[key] for key in sorted(parts)]
+            key = int(match[2] or 0), match[1]
+            files[key] = min(file, files.get(key, file))  # a packed copy may have been left unfinished
+    keys = sorted(files)
+    in_a_row = all(later == number + 1 for (number, _), (later, _) in pairwise(keys))
+    if not in_a_row or len({ROS1_DATE.sub("", name) for _, name in keys}) > 1:
+        first = min(files.values()).name
+        raise InputError(f"{folder} holds several recordings, such as {first}, or lacks a part; name one")
+    return [files[key] for key in keys]
 
 
 def check_start(path: Path) -> None:

@@ -86,6 +86,8 @@ def _unpack(
         readings = rows[:, : width * kind.itemsize].copy().view(kind)
         return _millimetres(readings) if kind.kind == "f" else readings.astype(np.uint16, copy=False)
     size, conversion = COLOR_ENCODINGS[name]
+    if size == 2 and width % 2:
+        raise ValueError(f"a picture in {encoding} cannot have an odd width")
     pixels = rows[:, : width * size].reshape(height, width, size)
     return pixels.copy() if conversion is None else cv2.cvtColor(pixels, conversion)
 

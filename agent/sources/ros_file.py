@@ -42,21 +42,26 @@ class RosFile:
 
     def __iter__(self) -> Iterator[Frame]:
         damage: list[Exception] = []
-        start_s, count = 0.0, 0
+        start_s, count, left_out = 0.0, 0, 0
         try:
             with _noting(damage):
                 topics = self._topics()
                 for depth, color in _pair(self._shots(topics, damage)):
+                    if depth.pixels is None:
+                        continue
                     start_s = start_s if count else depth.stamp_s
                     frame = _frame(topics, depth, color, round(depth.stamp_s - start_s, 6))
                     count += 1
                     yield frame
+                left_out = topics.depth.damaged + topics.color.damaged
         except InputError as error:
             raise InputError(f"{self._path}: {error}") from None
-        if not count and damage:
+        if not count and (damage or left_out):
             raise InputError(f"{self._path} is corrupt, or was cut short before its first depth frame")
         if not count:
             raise InputError(f"{self._path} has no depth frames; record it with the depth stream on")
+        if left_out:
+            log.warning("%s has %d damaged pictures, which were left out", self._path, left_out)
         if damage:
             log.warning("%s is cut short or damaged after %d frames; played up to the cut", self._path, count)
 
@@ -136,7 +141,11 @@ def _with_nearest(depth: Shot, colors: deque[Shot]) -> tuple[Shot, Shot | None]:
 
 
 def _frame(topics: Topics, depth: Shot, color: Shot | None, t: float) -> Frame:
-    if depth.lens is None or depth.pixels.shape != (depth.lens.height, depth.lens.width):
+    if (
+        depth.lens is None
+        or depth.pixels is None
+        or depth.pixels.shape != (depth.lens.height, depth.lens.width)
+    ):
         raise CutShortError
     motion = topics.color.from_reference @ np.linalg.inv(topics.depth.from_reference)
     to_color = tuple(motion[:3, :3].ravel().tolist()), tuple(motion[:3, 3].tolist())

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from agent.core.frame import Intrinsics
+from agent.errors import InputError
 from agent.sources.wire import Message
 
 CLOCK_JUMP_S = 600.0  # a longer step between shots that the recorder did not see is a change of clock
@@ -25,8 +26,15 @@ class Shot:
     depth_scale: float = 0.001
 
     @cached_property
-    def pixels(self) -> np.ndarray:
-        return self.decode()
+    def pixels(self) -> np.ndarray | None:
+        """None if it is damaged."""
+        try:
+            return self.decode()
+        except InputError:
+            raise
+        except ValueError:
+            self.stream.damaged += 1
+            return None
 
 
 @dataclass
@@ -35,6 +43,7 @@ class Stream:
     lens: Intrinsics | None = None
     period_s: float | None = None  # only the SDK's recordings state it
     from_reference: np.ndarray = field(default_factory=lambda: np.eye(4))
+    damaged: int = 0  # pictures
     _last: tuple[float, float] | None = None  # the newest shot's own stamp, and when it was written
     _shift_s: float = 0.0
 

@@ -48,8 +48,8 @@ class Survey:
         met, start_s = set[str](), np.inf
         for message in messages:
             if message.kind in PICTURES and message.topic not in met:
-                met.add(message.topic)
-                self._meet(message)
+                if self._meet(message):
+                    met.add(message.topic)
                 if self.feeds and self.feeds[-1].is_depth:
                     start_s = min(start_s, message.written_s)
             elif message.kind == "sensor_msgs/CameraInfo" and message.topic not in self._infos:
@@ -82,20 +82,23 @@ class Survey:
             motions[parent], frame = self._parents[frame][1] @ motions[frame], parent
         return motions
 
-    def _meet(self, message: Message) -> None:
+    def _meet(self, message: Message) -> bool:
+        """False if this picture is damaged, so that the next has to tell."""
         if (words := _words(message.topic)) & NEITHER and "depth" not in words:
-            return
+            return True
         image = message.read()
         try:
             deep = is_deep(image)
             if not deep and not words & COLOR_WORDS and words & {*DEPTH_WORDS, *NEITHER, "left", "right"}:
-                return  # depth in false colours, or one of a stereo pair
+                return False  # depth in false colours, one of a stereo pair, or damaged depth
             height, width = decode_picture(image, deep).shape[:2]
         except (InputError, ValueError) as error:
             self.refused[message.topic] = str(error)
-        else:
-            frame, packed = image.header.frame_id.strip("/"), message.kind != PICTURES[0]
-            self.feeds.append(Feed(message.topic, frame, deep, (width, height), packed))
+            return isinstance(error, InputError)
+        self.refused.pop(message.topic, None)
+        frame, packed = image.header.frame_id.strip("/"), message.kind != PICTURES[0]
+        self.feeds.append(Feed(message.topic, frame, deep, (width, height), packed))
+        return True
 
 
 def _words(topic: str) -> set[str]:

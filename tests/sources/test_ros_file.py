@@ -102,6 +102,38 @@ def test_a_recording_that_was_split_plays_as_one(form, tmp_path):
         open_recording(folder)
 
 
+@pytest.mark.parametrize(
+    ("names", "joined"),
+    [
+        (("hall_2026-05-03-12-00-00_0", "hall_2026-05-03-12-05-00_1"), True),
+        (("2026-05-03-12-00-00_0", "2026-05-03-12-05-00_0"), False),
+        (("20260503_120000", "20260503_120500"), False),
+    ],
+)
+def test_only_the_parts_of_one_recording_are_joined(names, joined, tmp_path):
+    (folder := tmp_path / "both").mkdir()
+    for name, numbers in zip(names, (range(4), range(4, 8)), strict=True):
+        (tmp_path / name).mkdir()
+        only_file(as_a_realsense("bag", numbers).write(tmp_path / name)).rename(folder / f"{name}.bag")
+    if joined:
+        assert len(list(open_recording(folder))) == 8
+    else:
+        with pytest.raises(InputError, match="several recordings"):
+            open_recording(folder)
+
+
+def test_a_damaged_picture_costs_only_itself(tmp_path, caplog):
+    ros = Recorder("mcap")
+    for n in range(6):
+        png, jpeg = encoded(".png", depth_picture(n)), encoded(".jpg", color_picture(n))
+        ros.packed("/depth/image/compressed", n, "one", png[:40] if n in (0, 3) else png, "png")
+        ros.packed("/rgb/image/compressed", n, "one", b"" if n in (0, 2) else jpeg, "jpeg")
+        ros.info("/depth/camera_info", n, "one", DEPTH)
+    frames = list(open_recording(ros.write(tmp_path)))
+    assert [frame.color is not None for frame in frames] == [True, False, True, True]
+    assert "has 3 damaged pictures" in caplog.text
+
+
 DEPTH_FORMS = {
     "mono16": lambda depth: depth,
     "16UC1": lambda depth: depth.astype(">u2"),
