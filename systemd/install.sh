@@ -57,7 +57,7 @@ switch_to() {
         for file in "$unit" "$rules"; do # the first release kept no copy
             [ -e "$home/$before/${file##*/}" ] || [ ! -e "$file" ] || cp "$file" "$home/$before/"
         done
-        ln -sfn "$before" "$home/previous"
+        cmp -s "$home/$before/stamp" "$1/stamp" || ln -sfn "$before" "$home/previous" # a repair is no upgrade
     fi
     ln -sfn "${1##*/}" "$home/next" && mv -T "$home/next" "$home/current"
     ln -sfn "$home/current/bin/roomsight" "$root/usr/local/bin/roomsight"
@@ -124,8 +124,9 @@ mkdir -p "$home" "$settings" "$cache" "${unit%/*}" "${rules%/*}" "$root/usr/loca
 
 stamp=$(cd "$checkout" && find agent models firmware_config systemd pyproject.toml -name __pycache__ -prune -o -type f -print0 |
     LC_ALL=C sort -z | xargs -0 sha256sum | sha256sum)
-if [ "$stamp" = "$(cat "$home/current/stamp" 2>/dev/null)" ] && "$home/current/bin/roomsight" --version >/dev/null 2>&1; then
-    release=$home/$(readlink "$home/current") # so that adding a room does not push out the release before
+if [ -n "$room" ] && [ "$stamp" = "$(cat "$home/current/stamp" 2>/dev/null)" ] &&
+    "$home/current/bin/roomsight" --version >/dev/null 2>&1; then
+    release=$home/$(readlink "$home/current") # adding a room builds nothing
 else
     # The new release is built beside the running one, which a failed upgrade therefore leaves as it was.
     release=$(mktemp -d "$home/release-XXXXXX")

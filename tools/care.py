@@ -23,7 +23,7 @@ from agent.sim.home import Home
 from agent.sim.world import Film
 from tools.jobs import with_meshes
 
-FRESH_SEED = 4000  # nothing is tuned on seeds from here
+FRESH_SEED = 5000  # nothing is tuned on seeds from here
 PACE = 0.05  # of the quiet spells
 LONG_LIE_S, CHORES_S = 12.0, 30.0  # in place of a minute; among the chores, someone lies down for 20 s
 FPS, SIZE = 4, (212, 120)

@@ -116,7 +116,10 @@ def _add_routes(app: bottle.Bottle, panel: Panel, answers: Answers) -> None:
     @app.put("/api/places")
     def save() -> dict[str, Any]:
         given = _json_body()
-        panel.save(given.get("revision"), given.get("places"))
+        try:
+            panel.save(given.get("revision"), given.get("places"))
+        except OSError as error:
+            raise _refusal(507, f"the places cannot be stored ({error.strerror})") from None
         return panel.places()
 
     @app.post("/api/command")
@@ -151,8 +154,6 @@ def _explain(route: Callable[..., Any]) -> Callable[..., Any]:
             raise _refusal(409, "the places were saved from elsewhere, or Roomsight restarted") from None
         except queue.Full:
             raise _refusal(429, "too many commands are waiting") from None
-        except OSError as error:
-            raise _refusal(507, f"the places cannot be stored ({error.strerror})") from None
 
     return explained
 
