@@ -211,6 +211,9 @@ class Registry:
         # Shares add up to 1 whoever it is, so the best must also rebuild the newcomer by themselves.
         cost += self._residual.misfit(known.residual(newcomer.model))
         measured = not math.isnan(newcomer.stature - known.stature)
+        # One stride's height cannot choose between two who are dressed alike, and the choice is final.
+        if measured and len(newcomer.tops) < FIRST_LOOKS and sum(other < SAME_COST for other in costs) > 1:
+            return None, True
         sure = cost < SAME_COST and (
             measured or (newcomer.looks > 1 and _is_distinct(newcomer, known, tracks))
         )
