@@ -9,7 +9,6 @@ from agent.core.body import (
     FLOOR_M,
     MOVING_M_PER_S,
     USUAL_STATURE_M,
-    WALKING_M_PER_S,
     Body,
     Contact,
     Detections,
@@ -49,7 +48,7 @@ class PostureReader:
     @property
     def is_child(self) -> bool:
         """An adult must not lose their alarm by stooping, or by the model's guess alone."""
-        measured_m = self.stature_m if self._stood_s > GROWING_S else (self._guess_m + USUAL_STATURE_M) / 2
+        measured_m = self.stature_m if self._stood_s else (self._guess_m + USUAL_STATURE_M) / 2
         return measured_m + self._guess_m < 2 * CHILD_M
 
     @property
@@ -105,8 +104,7 @@ class PostureReader:
         self.borne = self._borne_s > GROWING_S
         if self.borne:
             self.seat = target.x, target.y, shape.hips_m
-        toddles = kind == "low" and not self.on_floor and target.speed > WALKING_M_PER_S
-        self._learn_stature(body, shape, kind == "standing" or toddles, weight * dt)
+        self._learn_stature(body, shape, kind == "standing", weight * dt)
 
     def assume(self, posture: Posture, on_floor: bool) -> None:
         """For someone out of sight."""
