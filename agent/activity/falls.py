@@ -45,7 +45,9 @@ class FallWatch:
             self._down_t, self._landed_t = self._down_t + gap_s, self._landed_t + gap_s
         self._t = t
         if target.contact is Contact.SEEN and (shape := target.body.shape):
-            self.descent.add(Moment(t, target.x, target.y, shape.crown_m, shape.centre_m, shape.hips_m))
+            # One wild guess at someone who is already down would read as a second fall.
+            if target.body.is_sure or not self._lay or self._judge_t < math.inf:
+                self.descent.add(Moment(t, target.x, target.y, shape.crown_m, shape.centre_m, shape.hips_m))
             gain = (shape.log_odds - BEYOND_DOUBT) * dt if target.body.is_stale else math.inf
             self._proof = max(self._proof + gain, -BEYOND_DOUBT)
             self._sure_t = t if target.body.is_sure else self._sure_t
