@@ -7,7 +7,8 @@ import struct
 
 import numpy as np
 
-from agent.detect import classifier
+from agent.core.view import BoxView
+from agent.detect import carve, classifier
 from agent.face import cascade, descriptor
 from agent.pipeline import Pipeline
 from agent.scene.grid import DepthGrid
@@ -30,3 +31,4 @@ def reach_every_kernel() -> None:
     classifier.describe(grey)
     decode_rvl(struct.pack("<III", 16, 16, 0x88400000))  # 256 holes
     cascade.normalised_windows(grey, 20, 20, 1.0)
+    carve.standing_people([BoxView(projection=np.eye(3, 4), size=(8, 8), boxes=np.ones((1, 5)))], np.zeros(3))
