@@ -10,6 +10,7 @@ import torch
 from onnxruntime import quantization
 
 from agent.compute.models import FORMAT_VERSION
+from tools.train.fold import fold_norms
 
 
 def quantised(net: torch.nn.Module, inputs: np.ndarray, draft: Path) -> onnx.ModelProto:
@@ -30,6 +31,7 @@ def quantised(net: torch.nn.Module, inputs: np.ndarray, draft: Path) -> onnx.Mod
         nodes_to_exclude=[last],  # its outputs differ too much in scale
     )
     model = onnx.load(draft)
+    fold_norms(model.graph)
     model.ir_version = 8
     return model
 
