@@ -51,5 +51,5 @@ def test_a_wrong_pitch_in_the_room_file_is_pointed_out_with_no_floor_in_view(cap
     room = room_of(1)
     room = replace(room, walls=room.walls[1:])
     camera = CameraSettings(height_m=room.pose.height_m, pitch_deg=room.pose.pitch_deg + error_deg)
-    watch(film(room, someone(room).walk(*ROUND * 3)), Config(camera=camera))
+    watch(film(room, someone(room).walk(*ROUND * 4)), Config(camera=camera))
     assert ("check the camera's tilt" in caplog.text) == warned
