@@ -4,16 +4,18 @@ BIN := .venv/bin
 COMPILE := $(BIN)/roomsight compile || [ $$? -eq 2 ]
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo quick test lint score care replays references bench ablation models blueprints oldest arm vm building pins
+.PHONY: demo quick test packages lint score care replays references bench ablation models blueprints oldest arm vm building pins
 
 demo: .venv/installed
 	$(COMPILE)
 	$(BIN)/roomsight demo
 
-test: .venv/dev-installed
-	sh tools/system_packages.sh chromium chromium-driver g++ python3-dev libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
+test: .venv/dev-installed packages
 	$(COMPILE)
 	$(BIN)/pytest -q -n 2
+
+packages: | $(BIN)/pip
+	sh tools/system_packages.sh chromium chromium-driver g++ python3-dev libusb-1.0-0 mosquitto mosquitto-clients openssl shellcheck systemd
 
 # These need no broker, browser, SDK or training.
 FAST := $(addprefix tests/,core compute settings scene detect face evaluate activity/test_falls.py \
@@ -35,7 +37,7 @@ lint: .venv/dev-installed
 # DATA holds the real recordings; without it, only simulated ones are scored. FULL=1 runs the long simulations.
 score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(COMPILE)
-	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
+	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full) $(if $(SKIP),--skip "$(SKIP)")
 
 # Over 500 simulated falls and 100 hours of waking life, in homes that no model has seen.
 care: .venv/train-installed
@@ -69,7 +71,7 @@ models: .venv/train-installed
 arm: .venv/dev-installed
 	sh tools/arm.sh $(DATA)
 
-# The installer and the service in a virtual machine. It needs root, and takes about an hour.
+# The installer and the service in a virtual machine. It needs root, and takes about two hours.
 vm: .venv/dev-installed
 	sh tools/vm/run.sh
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -113,9 +114,8 @@ def main() -> int:
     parser.add_argument(
         "--full", action="store_true", help="the long simulations, of which the floors are for a short cut"
     )
-    parser.add_argument(
-        "--only", default="", help="score only the rows whose names hold one of these, parted by |"
-    )
+    parser.add_argument("--only", default="", help="score only the rows whose names match this pattern")
+    parser.add_argument("--skip", help="leave out those")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     floors = json.loads(Path(__file__).with_name("floors.json").read_text())
@@ -124,7 +124,7 @@ def main() -> int:
     rows = {
         name: row
         for name, row in rows.items()
-        if row and any(part in name for part in options.only.split("|"))
+        if row and re.search(options.only, name) and not (options.skip and re.search(options.skip, name))
     }
     failed, late = False, set[str]()
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(0,)) as pool:
