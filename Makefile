@@ -72,8 +72,9 @@ arm: .venv/dev-installed
 	sh tools/arm.sh $(DATA)
 
 # The installer and the service in a virtual machine. It needs root, and takes about two hours.
+# PART=fresh or PART=upgrade runs one half.
 vm: .venv/dev-installed
-	sh tools/vm/run.sh
+	sh tools/vm/run.sh $(PART)
 
 # 1,000 rooms on one broker.
 building: .venv/dev-installed

@@ -58,6 +58,68 @@ still_rings() {
     [ -s $state/room.npz ] && [ -z "$(find $state -name '*.bad')" ]
 }
 
+fresh() {
+    step "install, and a fall reaches the broker"
+    install_and_fall new
+
+    step "it runs in the sandbox, without LLVM"
+    [ "$(ps -o user:20= -p "$(pid)")" = roomsight ]
+    grep -q 'Seccomp:.2' "/proc/$(pid)/status"
+    grep -q roomsight_kernels "/proc/$(pid)/maps"
+    if grep -q llvmlite "/proc/$(pid)/maps"; then exit 1; fi
+    grep VmHWM "/proc/$(pid)/status"
+
+    step "the page answers, and doctor finds nothing wrong"
+    curl -fsS http://127.0.0.1:8080/ | grep -qi '<title>'
+    curl -fsS http://127.0.0.1:8080/api/live | grep -q bedroom
+    roomsight doctor --room bedroom
+
+    step "the watchdog restarts a daemon that hangs"
+    hung=$(pid)
+    kill -STOP "$hung"
+    within 400 has_replaced "$hung"
+    journalctl -u $unit | grep -i 'watchdog timeout'
+    within 120 retained status online
+
+    step "uninstall"
+    /srv/new/systemd/install.sh --uninstall
+    [ ! -e /opt/roomsight ] && [ -e $room ] && [ -e $state/ledger.json ] || exit 1
+    if systemctl is-active --quiet $unit; then exit 1; fi
+    rm -rf $state /etc/roomsight
+    mosquitto_pub -u hub -P secret -t roomsight/bedroom/fall -r -n
+}
+
+upgrade() {
+    step "install the first release, and a fall reaches the broker"
+    install_and_fall old
+    first=$(readlink /opt/roomsight/current)
+    without_a_camera
+    systemctl start $unit
+
+    step "upgrade, and the alarm is still on"
+    before=$(pid)
+    /srv/new/systemd/install.sh
+    has_replaced "$before" && [ "$(readlink /opt/roomsight/current)" != "$first" ] || exit 1
+    without_a_camera
+    systemctl start $unit
+    still_rings
+    mosquitto_pub -u hub -P secret -q 1 -t roomsight/bedroom/command -m '{"command": "acknowledge"}'
+    within 60 grep -q '"acknowledged": *true' $state/ledger.json
+
+    step "go back, and the alarm is still on"
+    before=$(pid)
+    /srv/new/systemd/install.sh --go-back
+    has_replaced "$before" && [ "$(readlink /opt/roomsight/current)" = "$first" ] || exit 1
+    cmp /srv/old/systemd/roomsight@.service /etc/systemd/system/roomsight@.service
+    without_a_camera
+    systemctl start $unit
+    still_rings
+
+    step "uninstall"
+    /srv/new/systemd/install.sh --uninstall
+    [ ! -e /opt/roomsight ] && [ ! -e /etc/systemd/system/roomsight@.service ] || exit 1
+}
+
 step "start a broker with passwords"
 systemctl start multi-user.target
 echo 'pass word' >/root/pw
@@ -68,61 +130,6 @@ printf 'listener 1883 127.0.0.1\npassword_file /etc/mosquitto/passwords\n' >/etc
 systemctl restart mosquitto
 if mosquitto_pub -t anyone -n; then exit 1; fi
 
-step "install, and a fall reaches the broker"
-install_and_fall new
-
-step "it runs in the sandbox, without LLVM"
-[ "$(ps -o user:20= -p "$(pid)")" = roomsight ]
-grep -q 'Seccomp:.2' "/proc/$(pid)/status"
-grep -q roomsight_kernels "/proc/$(pid)/maps"
-if grep -q llvmlite "/proc/$(pid)/maps"; then exit 1; fi
-grep VmHWM "/proc/$(pid)/status"
-
-step "the page answers, and doctor finds nothing wrong"
-curl -fsS http://127.0.0.1:8080/ | grep -qi '<title>'
-curl -fsS http://127.0.0.1:8080/api/live | grep -q bedroom
-roomsight doctor --room bedroom
-
-step "the watchdog restarts a daemon that hangs"
-hung=$(pid)
-kill -STOP "$hung"
-within 400 has_replaced "$hung"
-journalctl -u $unit | grep -i 'watchdog timeout'
-within 120 retained status online
-
-step "uninstall"
-/srv/new/systemd/install.sh --uninstall
-[ ! -e /opt/roomsight ] && [ -e $room ] && [ -e $state/ledger.json ] || exit 1
-if systemctl is-active --quiet $unit; then exit 1; fi
-rm -rf $state /etc/roomsight
-mosquitto_pub -u hub -P secret -t roomsight/bedroom/fall -r -n
-
-step "install the first release, and a fall reaches the broker"
-install_and_fall old
-first=$(readlink /opt/roomsight/current)
-without_a_camera
-systemctl start $unit
-
-step "upgrade, and the alarm is still on"
-before=$(pid)
-/srv/new/systemd/install.sh
-has_replaced "$before" && [ "$(readlink /opt/roomsight/current)" != "$first" ] || exit 1
-without_a_camera
-systemctl start $unit
-still_rings
-mosquitto_pub -u hub -P secret -q 1 -t roomsight/bedroom/command -m '{"command": "acknowledge"}'
-within 60 grep -q '"acknowledged": *true' $state/ledger.json
-
-step "go back, and the alarm is still on"
-before=$(pid)
-/srv/new/systemd/install.sh --go-back
-has_replaced "$before" && [ "$(readlink /opt/roomsight/current)" = "$first" ] || exit 1
-cmp /srv/old/systemd/roomsight@.service /etc/systemd/system/roomsight@.service
-without_a_camera
-systemctl start $unit
-still_rings
-
-step "uninstall"
-/srv/new/systemd/install.sh --uninstall
-[ ! -e /opt/roomsight ] && [ ! -e /etc/systemd/system/roomsight@.service ] || exit 1
-echo "ALL PASSED"
+read -r parts </srv/parts
+for part in $parts; do "$part"; done
+echo "PASSED: $parts"

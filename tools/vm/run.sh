@@ -1,5 +1,6 @@
 #!/bin/sh
 # Makes a virtual machine of Debian's packages, with no network, and runs tools/vm/check.sh in it.
+# The arguments name the parts to run: fresh, upgrade or, by default, both.
 # ACCEL names QEMU's accelerator; the default emulates the processor, which works anywhere.
 set -eu
 cd "$(dirname "$0")/../.."
@@ -30,6 +31,7 @@ from agent.sources.folder import write_folder
 write_folder(pathlib.Path(sys.argv[1]), world.Film(scenarios.fall(0), 4, (212, 120)), 4)
 END
 cp tools/vm/check.sh "$given/"
+echo "${*:-fresh upgrade}" >"$given/parts"
 rm -f "$work/root.img" "$work/given.img"
 mke2fs -q -t ext4 -d "$root" "$work/root.img" 8G
 mke2fs -q -t ext4 -d "$given" "$work/given.img" 2G
@@ -40,4 +42,4 @@ timeout 3h qemu-system-x86_64 -accel "${ACCEL:-tcg}" -cpu Westmere -smp 2 -m 2G 
     -kernel "$root/vmlinuz" -initrd "$root/initrd.img" </dev/null \
     -append 'root=/dev/vda rw console=ttyS0 quiet panic=1 mitigations=off systemd.run="/bin/sh /srv/check.sh" systemd.run_success_action=poweroff systemd.run_failure_action=poweroff' |
     tee "$work/console.log"
-grep -q '^ALL PASSED' "$work/console.log"
+grep -q '^PASSED' "$work/console.log"
