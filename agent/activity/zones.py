@@ -38,10 +38,8 @@ class Zones:
                 for notes in (where.sides, where.between_ends, where.last_left_m):
                     notes.pop(line.name, None)
             where.bed = where.bed if where.bed in config.beds else None
-        self._config, self.totals = (
-            config,
-            {line.name: self.totals.get(line.name, (0, 0)) for line in config.lines},
-        )
+        self._config = config
+        self.totals = {line.name: self.totals.get(line.name, (0, 0)) for line in config.lines}
         return events
 
     def states(self, t: float) -> dict[str, ZoneState]:

@@ -29,6 +29,7 @@ WIDTHS = (16, 8, 4, 2)  # of the tolerance, as a far-off view is drawn in
 SEARCH_DEG, SEARCH_STEP_DEG, SEARCH_TRIES = 48, 6, 6
 LEAST_PX, LEAST_SHARE = 0.6, 0.005  # an offset that moves the picture and its depth by less is left alone
 REPLACED = 0.05  # of the depth: where the room has changed by more, the furniture has
+Measured = tuple[tuple[float, float, float, float], np.ndarray, np.ndarray]
 
 
 class Fit(NamedTuple):
@@ -44,7 +45,7 @@ class Steady:
     def __init__(self, lens: Intrinsics) -> None:
         self.offset = Offset()
         self._lens = lens
-        self._step = max(1, round(math.sqrt(lens.width * lens.height / SAMPLES)))
+        self._sampling = max(1, round(math.sqrt(lens.width * lens.height / SAMPLES))), lens.pinhole
         self._room = self._surface = np.zeros(0, np.float32)
 
     def anchor(self, room: np.ndarray, afresh: bool) -> None:
@@ -58,7 +59,7 @@ class Steady:
 
     def hold(self, depth: np.ndarray, people: np.ndarray) -> np.ndarray:
         """The depth in the room's own view."""
-        if not self._room.size or len(samples := self._sample(depth)) < MIN_SAMPLES:
+        if not self._room.size or len(samples := _sample(depth, *self._sampling)) < MIN_SAMPLES:
             return depth
         still = self._refine(samples, people, self.offset.drift, (), STILL)
         if still.share < GOOD_FIT:
@@ -72,14 +73,14 @@ class Steady:
 
     def search(self, depth: np.ndarray, people: np.ndarray, up: np.ndarray) -> np.ndarray | None:
         """For a camera that has been panned or tipped far. None if the room is nowhere in the view."""
-        if len(samples := self._sample(depth)) < MIN_SAMPLES:
+        if len(samples := _sample(depth, *self._sampling)) < MIN_SAMPLES:
             return None
         angles = np.radians(np.arange(-SEARCH_DEG, SEARCH_DEG + 1, SEARCH_STEP_DEG))
         pans, tilts = ([cv2.Rodrigues(axis * angle)[0] for angle in angles] for axis in (up, np.eye(3)[0]))
         few = samples[::4].copy()
-        starts = [self._measure(few, people, Offset(pan @ tilt), WIDTHS[1]) for pan in pans for tilt in tilts]
-        starts.sort(key=lambda fit: -fit.score)
-        fit = _best([self._refine(samples, people, start.offset, WIDTHS) for start in starts[:SEARCH_TRIES]])
+        starts = [Offset(pan @ tilt) for pan in pans for tilt in tilts]
+        starts.sort(key=lambda start: -Fit(start, *self._measure(few, people, start, WIDTHS[1])[0]).score)
+        fit = _best([self._refine(samples, people, start, WIDTHS) for start in starts[:SEARCH_TRIES]])
         return self._adopt(fit, depth) if fit.share > GOOD_FIT and fit.score > len(samples) / 5 else None
 
     def _adopt(self, fit: Fit, depth: np.ndarray) -> np.ndarray:
@@ -87,9 +88,6 @@ class Steady:
         if fit.moved_px > LEAST_PX:
             return fit.offset.undo(depth, self._lens)[0]
         return fit.offset.without_drift(depth) if fit.depth_share > LEAST_SHARE else depth
-
-    def _sample(self, depth: np.ndarray) -> np.ndarray:
-        return _sample(depth, self._step, self._lens.pinhole)
 
     def _refine(
         self,
@@ -99,21 +97,18 @@ class Steady:
         widths: tuple[int, ...],
         usual: np.ndarray = USUAL,
     ) -> Fit:
-        lens, priors = self._lens.pinhole, np.array([usual, USUAL]) ** -2
+        priors = np.array([usual, USUAL]) ** -2
         for width in (*sorted(2 * widths, reverse=True), 1, 1, 1):
-            motion = offset.rotation, offset.translation, offset.gain, offset.bias
-            figures, normal, slope = _measure(samples, self._surface, people, lens, *motion, float(width))
+            figures, normal, slope = self._measure(samples, people, offset, width)
             step, size, pull = _step(normal, slope, offset.as_vector(), priors)
             offset = offset.stepped(step)
             if width == 1 and size < 1:  # within its own error
                 break
         return Fit(offset.drift if usual is STILL else offset, *figures, pull)
 
-    def _measure(self, samples: np.ndarray, people: np.ndarray, offset: Offset, width: float) -> Fit:
+    def _measure(self, samples: np.ndarray, people: np.ndarray, offset: Offset, width: int) -> Measured:
         motion = offset.rotation, offset.translation, offset.gain, offset.bias
-        return Fit(
-            offset, *_measure(samples, self._surface, people, self._lens.pinhole, *motion, float(width))[0]
-        )
+        return _measure(samples, self._surface, people, self._lens.pinhole, *motion, float(width))
 
 
 def _best(fits: list[Fit]) -> Fit:
@@ -170,7 +165,7 @@ def _measure(
     gain: float,
     bias: float,
     width: float,
-) -> tuple[tuple[float, float, float, float], np.ndarray, np.ndarray]:
+) -> Measured:
     """The figures of a `Fit`, and the normal equations of the next step, with Tukey's weights."""
     fx, fy, cx, cy = pinhole
     normal, slope, j = np.zeros((8, 8)), np.zeros(8), np.empty(8)

@@ -45,26 +45,14 @@ JUST_NOW_S = 1.0
 
 
 class DepthTrack(Track):
-    def __init__(
-        self,
-        key: int,
-        body: Body,
-        t: float,
-        rng: np.random.Generator,
-        doors: list[Area],
-        missed: bool,
-        by_a_bed: bool,
-    ) -> None:
+    def __init__(self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area]) -> None:
         super().__init__(key, body, t)
         self.particles = Particles(body, rng)
         if body.camera is None:
             self.motion.acceleration = BOX_ACCELERATION
         self._doors = doors
-        self._sinking = self._speed_when_seen = self._unseen_s = 0.0
-        self._behind_someone = self._vouched = False
-        self._missed = missed  # turned up where someone who counted may have been lost
-        self._expected = missed or by_a_bed
-        self._proof = 0.0
+        self._sinking = self._speed_when_seen = self._unseen_s = self._proof = 0.0
+        self._behind_someone = self._vouched = self._missed = self._expected = False
         self._whole = body  # as last seen in more than a glimpse
 
     @property
@@ -132,7 +120,9 @@ class DepthTrack(Track):
             LIMB_M if piece else IN_PLACE_M / (1 + body.likeness)
         )
 
-    def begin(self, dt: float) -> None:
+    def begin(self, missed: bool, by_a_bed: bool, dt: float) -> None:
+        """`missed` is having turned up where someone who counted may have been lost."""
+        self._missed, self._expected = missed, missed or by_a_bed
         self._weigh(dt)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
@@ -222,13 +212,9 @@ class DepthTrack(Track):
             self.belief.update(False, rates.STILL_HIDDEN_S if body.is_stale else self._patience_s(), dt)
         else:
             plain_m2 = PLAIN_M2 if self.person else ENOUGH_M2
-            changes_its_mind = (log_odds < 0) == (
-                self.person is not None
-            )  # which a glimpse can do only slowly
-            self.belief.weigh(
-                min(log_odds, rates.STRONGEST) * (min(body.area_m2 / plain_m2, 1) if changes_its_mind else 1),
-                dt,
-            )
+            changes_its_mind = (log_odds < 0) == (self.person is not None)
+            weight = min(body.area_m2 / plain_m2, 1) if changes_its_mind else 1  # a glimpse does so slowly
+            self.belief.weigh(min(log_odds, rates.STRONGEST) * weight, dt)
         if self.person is None and body.likeness > WORTH_WATCHING:
             self.belief.keep(rates.ELIMINATE)
 

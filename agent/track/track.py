@@ -25,9 +25,7 @@ class Track(ABC):
         self.belief = Belief()
         self.overlap_s = 0.0  # how long it has stood in another track's place
         self.mobile = False
-        self.seen_beside: set[int] = (
-            set()
-        )  # the tracks that are surely other people, even if they come to share a bed
+        self.seen_beside = set[int]()  # tracks that are surely other people, even if they come to share a bed
         self.facing: float | None = None
         self._birthplace = body.x, body.y
 
@@ -62,9 +60,6 @@ class Track(ABC):
     def vouch(self) -> None:
         """The person classifier takes it for a person."""
         self.belief.keep(RELIABLE)
-
-    def begin(self, dt: float) -> None:  # noqa: B027
-        """Takes in its first body."""
 
     def may_take(self, body: Body) -> bool:
         """Whether this person could have become that body, given that it is within reach."""

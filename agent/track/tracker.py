@@ -16,6 +16,7 @@ from agent.core.shift import Shift
 from agent.core.state import RoomState
 from agent.settings.config import Config
 from agent.settings.places import inside_any
+from agent.track.absence import Place
 from agent.track.box_track import BoxTrack
 from agent.track.depth_track import DepthTrack
 from agent.track.linker import Linker
@@ -40,9 +41,7 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
-        self._lost = deque[tuple[float, tuple[float, float]]](
-            maxlen=8
-        )  # when and where people were last seen
+        self._lost = deque[tuple[float, Place]](maxlen=8)  # when and where people were last seen
         self._t = self._blind_t = 0.0
         self._keys = itertools.count()
 
@@ -132,11 +131,9 @@ class Tracker:
                 k.is_proven and k.body.is_lying and math.dist(k.place, (body.x, body.y)) < MISSING_M
                 for k in self.tracks
             )
-            missed = self._is_missed(body, t)
-            self.tracks.append(
-                DepthTrack(next(self._keys), body, t, self._rng, self._doors, missed, by_a_bed)
-            )
-            self.tracks[-1].begin(dt)
+            track = DepthTrack(next(self._keys), body, t, self._rng, self._doors)
+            track.begin(self._is_missed(body, t), by_a_bed, dt)
+            self.tracks.append(track)
 
     def _is_missed(self, body: Body, t: float) -> bool:
         """Whether someone could have got there unseen: before the start, or after being lost nearby."""
@@ -172,23 +169,7 @@ class Tracker:
     def _merge(self, dt: float) -> None:
         """Of two tracks that stay in one place, the older takes over (Aalborg 8.5.3)."""
         for at, younger in enumerate(self.tracks):
-            twinned = any(
-                younger.motion.distance_to(older.motion) < MERGE_M
-                and abs(older.height - younger.height) < 0.5
-                and (older.contact is Contact.SEEN) != (younger.contact is Contact.SEEN)
-                and not (
-                    older.key in younger.seen_beside and Contact.SUNK in (older.contact, younger.contact)
-                )
-                for older in self.tracks[:at]
-            )
-            twinned |= (
-                younger.contact is Contact.SEEN
-                and younger.body.is_lying
-                and any(
-                    older.person and older.key not in younger.seen_beside and older.covers(younger.body)
-                    for older in self.tracks[:at]
-                )
-            )
+            twinned = any(_are_one(older, younger) for older in self.tracks[:at])
             younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
             if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
                 younger.belief.eliminate()
@@ -199,3 +180,14 @@ class Tracker:
             if track.is_proven:
                 self._lost.append((track.seen_t, (track.body.x, track.body.y)))
         self.tracks = [track for track in self.tracks if track not in ended]
+
+
+def _are_one(older: Track, younger: Track) -> bool:
+    seen, known_apart = younger.contact is Contact.SEEN, older.key in younger.seen_beside
+    if seen and younger.body.is_lying and older.person and not known_apart and older.covers(younger.body):
+        return True
+    if (older.contact is Contact.SEEN) == seen or (
+        known_apart and Contact.SUNK in (older.contact, younger.contact)
+    ):
+        return False
+    return younger.motion.distance_to(older.motion) < MERGE_M and abs(older.height - younger.height) < 0.5
