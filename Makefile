@@ -52,7 +52,7 @@ references: .venv/installed
 
 # FULL=1 follows the memory for 24 simulated hours.
 bench: .venv/installed
-	sh tools/system_packages.sh libusb-1.0-0
+	sh tools/system_packages.sh libusb-1.0-0 mosquitto
 	$(BIN)/roomsight compile
 	$(BIN)/python -m tools.bench $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full)
 

@@ -15,3 +15,7 @@ def unpacked(data: Path) -> Path:
     out = cache_folder() / "recordings"
     subprocess.run([sys.executable, data.parent / "tools/prepare.py", out, "--data", data], check=True)
     return out
+
+
+if __name__ == "__main__":
+    print(unpacked(Path(sys.argv[1])))

@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> None:
             reach_every_kernel()
     with embedded_broker() as port, _subscriber(port, options.all):
         config = Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
-        publisher = MqttPublisher(config)
+        publisher = MqttPublisher(config, mqtt5=False)  # this broker leaves it unanswered
         station = Station(with_page(config, options.web), Pipeline(config), publisher)
         station.open_page()
         log.info(

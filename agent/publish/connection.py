@@ -44,12 +44,16 @@ class Connection:
     """Connects at once, or raises `InputError` with the cause. It is never opened again."""
 
     def __init__(
-        self, settings: MqttSettings, hear: Callable[[paho.MQTTMessage], None], will: str | None = None
+        self,
+        settings: MqttSettings,
+        hear: Callable[[paho.MQTTMessage], None],
+        will: str | None = None,
+        mqtt5: bool = True,
     ) -> None:
         # By message id. None only wakes whoever waits for one.
         self.answers: queue.SimpleQueue[tuple[int, ReasonCode] | None] = queue.SimpleQueue()
         self._settings, self._hear, self._will = settings, hear, will
-        reason, allowed = self._open(paho.MQTTv5, WINDOW)
+        reason, allowed = self._open(paho.MQTTv5 if mqtt5 else paho.MQTTv311, WINDOW)
         if allowed < WINDOW:  # paho takes a window only before it connects, and brokers hang up past theirs
             self.close()
             reason, _ = self._open(paho.MQTTv5, allowed)

@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import paho.mqtt.client as paho
@@ -44,13 +45,12 @@ COMPLAINT_S = 1.0  # between warnings about bad commands
 class MqttPublisher:
     """Each connection has a client of its own, so nothing stale is left queued inside an old one."""
 
-    def __init__(self, config: Config, outbox: Outbox | None = None) -> None:
+    def __init__(self, config: Config, outbox: Outbox | None = None, mqtt5: bool = True) -> None:
         self.prefix = prefix_of(config.room.name)
         if topic_name(config.room.name) != config.room.name:
             log.warning("the room %r publishes under %s", config.room.name, self.prefix)
-        self.on_command: Callable[[Command], None] | None = (
-            None  # raises queue.Full when too many are waiting
-        )
+        self.on_command: Callable[[Command], None] | None = None  # raises queue.Full when too many wait
+        self._connect = partial(Connection, config.mqtt, self._hear, self.prefix + "status", mqtt5)
         self._config, self._outbox, self._on_disk = config, outbox or Outbox(), outbox is not None
         self._test = AlarmTest()
         self._topics, self._health = Topics(config.mqtt.people_per_s), Health()
@@ -156,7 +156,7 @@ class MqttPublisher:
         wait_s = RETRY_S[0]
         while not self._closing.is_set():
             try:
-                with closing(Connection(self._config.mqtt, self._hear, self.prefix + "status")) as connection:
+                with closing(self._connect()) as connection:
                     self._converse(connection)
                 wait_s = RETRY_S[0]
             except InputError as error:

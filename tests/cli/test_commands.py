@@ -59,6 +59,7 @@ def test_the_demo_shows_a_fall_as_a_subscriber_gets_it():
     assert ["roomsight/demo/fall", "ON"] in heard
     assert b">>> FALL: person" in demo.stderr and len(heard) < 15
     assert heard[-1] == ["roomsight/demo/status", "offline"]
+    assert b"Traceback" not in demo.stderr
 
 
 @pytest.mark.parametrize(

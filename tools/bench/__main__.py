@@ -6,6 +6,7 @@ import multiprocessing
 import sys
 import tempfile
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 
 import cv2
@@ -13,12 +14,12 @@ import numpy as np
 
 from agent import open_recording
 from agent.core.frame import Frame
-from agent.publish.loopback import embedded_broker
 from agent.sim import scenarios
 from agent.sim.world import Film
 from agent.sources.folder import write_folder
 from tools.bench import cpu, memory, scenes
 from tools.data import unpacked
+from tools.mosquitto import Broker
 
 ROUNDS = 11
 PEER = 1.7  # yardsticks of 640x480 that YOLOX-nano with ByteTrack takes, for a frame of any size
@@ -84,7 +85,10 @@ def scaling(sheet: Sheet) -> None:
 
 
 def footprint(sheet: Sheet, recording: Path, folder: Path, hours: float) -> None:
-    with embedded_broker() as port:
+    with ExitStack() as stack:
+        (broker := Broker(folder)).start()
+        stack.callback(broker.stop)
+        port = broker.port
         daemon = memory.daemon(recording, port, folder, 30)
         sheet.row("start to the first message", daemon["status"], "s", 2)
         sheet.row("start to the first count", daemon["count"], "s", 2)

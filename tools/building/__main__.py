@@ -1,13 +1,9 @@
 """Runs a building's rooms on one Mosquitto on loopback, restarts the broker and the hub, and times the alarms."""
 
 import argparse
-import getpass
 import math
 import multiprocessing
 import resource
-import shutil
-import socket
-import subprocess
 import sys
 import tempfile
 import time
@@ -16,39 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.publish.loopback import HOST, free_port
+from agent.publish.loopback import HOST
 from agent.settings.config import MqttSettings
 from tools.building import rooms
 from tools.building.listeners import Heard, listen
+from tools.mosquitto import Broker
 
 SPREAD_S_A_ROOM = 0.06  # as the manual advises
 DOWN_S = 10.0
 LIMIT_S = 1.0
-
-
-class Broker:
-    def __init__(self, folder: Path) -> None:
-        self.port, self._settings = free_port(), folder / "mosquitto.conf"
-        self._settings.write_text(
-            f"user {getpass.getuser()}\nlistener {self.port} {HOST}\nallow_anonymous true\n"
-            f"persistence true\npersistence_location {folder}/\nmax_queued_messages 100000\n"
-        )
-
-    def start(self) -> float:
-        """Returns the last moment at which it did not listen yet."""
-        program, closed_t = shutil.which("mosquitto") or "/usr/sbin/mosquitto", time.monotonic()
-        self._process = subprocess.Popen([program, "-c", self._settings], stderr=subprocess.DEVNULL)
-        while self._process.poll() is None:
-            with socket.socket() as probe:
-                if not probe.connect_ex((HOST, self.port)):
-                    return closed_t
-            closed_t = time.monotonic()
-            time.sleep(0.01)
-        raise RuntimeError("Mosquitto did not start")
-
-    def stop(self) -> None:
-        self._process.terminate()
-        self._process.wait()
 
 
 def delays(raised: dict[rooms.Raised, float], outages: list[tuple[float, float]]) -> np.ndarray:
