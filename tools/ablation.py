@@ -161,7 +161,7 @@ def cells(scenes: list[dict[str, Tally]], name: str) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of data sets; without it, people are capsules")
-    parser.add_argument("--scenes", type=int, default=16, help="simulated scenes at each rate")
+    parser.add_argument("--scenes", type=int, default=8, help="simulated scenes at each rate")
     options = parser.parse_args()
     sets: dict[str, list[Callable[[], dict[str, Tally]]]] = {
         f"Party, {fps} fps": [

@@ -1,5 +1,6 @@
 """Builds each asset once into the user's cache, and keeps a fifth of each kind away from training."""
 
+import fcntl
 import pickle
 from collections.abc import Callable
 from pathlib import Path
@@ -19,9 +20,11 @@ SHAPES, FALLS = 400, 1500
 
 def cached(name: str, make: Callable[[], Asset]) -> Asset:
     path = cache_folder() / "assets" / f"{name}.pickle"
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, pickle.dumps(make()))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # a pool's processes all ask at once
+        if not path.exists():
+            write_atomically(path, pickle.dumps(make()))
     return pickle.loads(path.read_bytes())
 
 
