@@ -39,7 +39,7 @@ score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(COMPILE)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full) $(if $(SKIP),--skip "$(SKIP)")
 
-# Over 500 simulated falls and 80 hours of waking life, in homes that no model has seen.
+# Over 500 simulated falls and 100 hours of waking life, in homes that no model has seen.
 care: .venv/train-installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.care --data "$(DATA)"
 

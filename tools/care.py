@@ -23,7 +23,7 @@ from agent.sim.home import Home
 from agent.sim.world import Film
 from tools.jobs import with_meshes
 
-FRESH_SEED = 5000  # nothing is tuned on seeds from here
+FRESH_SEED = 6000  # nothing is tuned on seeds from here
 PACE = 0.05  # of the quiet spells
 LONG_LIE_S, CHORES_S = 12.0, 30.0  # in place of a minute; among the chores, someone lies down for 20 s
 FPS, SIZE = 4, (212, 120)
@@ -118,7 +118,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="the folder of data sets; without it, people are capsules")
     parser.add_argument("--first", type=int, default=FRESH_SEED, help="seed")
     parser.add_argument("--fall-homes", type=int, default=50)
-    parser.add_argument("--daily-homes", type=int, default=116)
+    parser.add_argument("--daily-homes", type=int, default=140)
     parser.add_argument("--jobs", type=int, help="processes")
     options = parser.parse_args()
     logging.disable(logging.WARNING)

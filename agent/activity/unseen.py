@@ -24,18 +24,19 @@ def floor_hidden_below_m(
     lately = [moment for moment in descent.history if last.t - moment.t < LATELY_S]
     sank = max(moment.centre_m for moment in lately) - last.centre_m > SANK_M
     x, y = target.x, target.y
+    remains = np.mean(found.sight(body.xyz[::4]) == AT_PERSON) > ROLLED_M
+    # Nobody lies back on a seat that stands on what is known as bare floor, such as a wheelchair.
+    seat = reader.seat if reader.seat and abs(found.furniture_at(*reader.seat[:2])) > SEAT_M else None
     if reader.lies_raised:  # then they must be gone from the bed, on their way over its edge
         dx, dy = last.x - lately[0].x, last.y - lately[0].y
-        if (way_m := math.hypot(dx, dy)) < ROLLED_M or np.mean(
-            found.sight(body.xyz[::4]) == AT_PERSON
-        ) > ROLLED_M:
+        if (way_m := math.hypot(dx, dy)) < ROLLED_M or remains:
             return None
         x, y = last.x + dx * (ROLLED_M + SANK_M) / way_m, last.y + dy * (ROLLED_M + SANK_M) / way_m
-    elif reader.resting or (body.is_seated and not sank):
+    elif reader.resting or (body.is_seated and not sank and (seat or remains)):
         return None
     clear = found.sight(np.column_stack([np.full((len(LEVELS_M), 2), (x, y)), LEVELS_M])) == CLEAR
     going = sank or last.centre_m < DOWN_M or reader.lies_raised or not body.top_cut
     below_m = float(LEVELS_M[clear.argmax()])
-    if reader.seat and math.dist(reader.seat[:2], (x, y)) < BED_M and below_m > reader.seat[2]:
+    if seat and math.dist(seat[:2], (x, y)) < BED_M and below_m > seat[2]:
         return None  # they may as well be lying on what they sat on
     return below_m if going and clear[-1] and found.furniture_at(x, y) < SEAT_M else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.core.body import Body, Detections
-from agent.core.view import AT_PERSON, BEHIND_PERSON, BEHIND_THING, CLEAR, OUTSIDE, SIGHTS
+from agent.core.view import AT_PERSON, AT_THING, BEHIND_PERSON, BEHIND_THING, CLEAR, OUTSIDE, SIGHTS
 from agent.settings.places import Area, inside_any
 from agent.track import belief as rates
 
@@ -60,7 +60,8 @@ class Absence:
         if body.top_cut or body.at_edge or not body.is_sure:
             return False
         floor = self._look(LYING_HEIGHTS_M, place)
-        clear = self._look(head_and_chest(body.top), place, max(10 * unseen_s, 2))[CLEAR] > NEARLY_ALL
+        air = self._look(head_and_chest(body.top), place, max(10 * unseen_s, 2))
+        clear = air[CLEAR] + air[AT_THING] > NEARLY_ALL  # where the room itself shows, nobody stands
         return bool(clear and floor[[BEHIND_THING, BEHIND_PERSON, AT_PERSON]].sum() > 1 - SOME)
 
     def is_beyond_a_wall(self) -> bool:

@@ -8,7 +8,7 @@ import pytest
 from agent import Config, Pipeline
 from agent.settings.config import FallSettings
 from agent.settings.places import Area
-from agent.sim import daily, falls, figure
+from agent.sim import daily, falls, figure, props
 from agent.sim.home import Home
 from agent.sim.world import Film
 from tests.stories import alarms, corners_of, events, film, room_of, someone, watch
@@ -58,6 +58,23 @@ def test_the_fall_rings_and_stays_on_until_they_are_up(fall, home):
     due_t = fallen.landings[0] + (11 if "bed" in fall.__name__ or "duvet" in fall.__name__ else 5)
     assert alarms(states)[-2:] == ["long_lie", "fall_cleared"]
     assert all(state.fall for state in states if due_t < state.t < up_t - 1)
+
+
+def rolled_in_facing_away(home):
+    rider = home.roll_in().walk((0.3, 3.2), speed=0.6).face(1.48).wait(3)
+    home.leave_behind(props.wheelchair(rider), rider.last.t)
+    return rider
+
+
+@pytest.mark.parametrize(("seed", "mount"), [(4, "wall"), (28, "wall"), (36, "shelf"), (44, "shelf")])
+def test_a_fall_behind_their_own_wheelchair_rings(seed, mount):
+    world = Home(seed, mount, long_lie_s=12).play(lambda home: rolled_in_facing_away(home).fall().wait(14))
+    assert "long_lie" in alarms(watch(filmed(world), HASTY))
+
+
+def test_dozing_in_a_wheelchair_with_their_back_to_the_camera_rings_nothing(home):
+    world = home.play(lambda home: rolled_in_facing_away(home).wait(30))
+    assert alarms(watch(filmed(world), HASTY)) == []
 
 
 @pytest.mark.parametrize("story", [daily.toddler_at_play, daily.wheelchair_left_behind, daily.reaching_under])
