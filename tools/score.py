@@ -14,7 +14,7 @@ from typing import get_args
 
 import cv2
 
-from agent.compute import kernel, library
+from agent.compute import kernel
 from agent.evaluate.score import Tally, figures
 from agent.sim import daily, falls, scenarios
 from agent.sim.room import Mount
@@ -124,10 +124,9 @@ def shortfalls(measured: dict[str, float], limits: dict[str, list[float]]) -> li
 
 
 def _with_late_kernels(job: Callable[[], Tally]) -> tuple[Tally, set[str]]:
-    """And those of the daemon's kernels that `roomsight compile` left out."""
+    """And those of the daemon's kernels that numba had to compile for it, which would stall a daemon."""
     tally = job()
-    late = {name for name in kernel.compiled_here if not name.startswith(("tools.", "agent.sim."))}
-    return tally, late if library.opened() else set()
+    return tally, {name for name in kernel.misfits if not name.startswith("agent.sim.")}
 
 
 def main() -> int:
@@ -174,7 +173,7 @@ def main() -> int:
             )
             failed |= bool(problems)
     for name in sorted(late):
-        print(f"FAIL {name} is not reached by agent/service/warm_up.py")
+        print(f"FAIL {name} was given other arrays than it declares")
     return int(failed or bool(late))
 
 

@@ -4,7 +4,6 @@ import argparse
 import logging
 
 from agent.compute import kernel, library, progress
-from agent.service.warm_up import reach_every_kernel
 
 log = logging.getLogger(__name__)
 
@@ -16,9 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if not library.opened():
         with progress.shown():
-            reach_every_kernel()
-        log.info(
-            "joining %d kernels into one library, which takes about as long again", len(kernel.compiled_here)
-        )
-        library.build(kernel.compiled_here)
+            compiled = kernel.compile_all()
+        log.info("joining %d kernels into one library, which takes about as long again", len(compiled))
+        library.build(compiled)
     log.info("the kernels are compiled, in %s", library.path())

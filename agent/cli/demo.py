@@ -14,13 +14,12 @@ import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
 from agent.cli.options import add_web, between, with_page
-from agent.compute import library, progress
+from agent.compute import kernel, library, progress
 from agent.pipeline import Pipeline
 from agent.publish.connection import TIMEOUT_S
 from agent.publish.loopback import HOST, embedded_broker
 from agent.publish.mqtt import MqttPublisher
 from agent.service.station import Station
-from agent.service.warm_up import reach_every_kernel
 from agent.settings.config import Config, MqttSettings, RoomSettings
 from agent.sim import scenarios
 from agent.sim.world import Film
@@ -54,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if not library.opened():
         with progress.shown():
-            reach_every_kernel()
+            kernel.compile_all()
     with embedded_broker() as port, _subscriber(port, options.all):
         config = Config(room=RoomSettings(name="demo"), mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
         publisher = MqttPublisher(config, mqtt5=False)  # this broker leaves it unanswered

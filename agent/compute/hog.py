@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agent.compute.arrays import U8_2D
 from agent.compute.kernel import kernel
 
 CLIP = 0.25
@@ -9,7 +10,7 @@ FLAT = 6.0  # a block whose gradients average less, in grey levels, is damped an
 
 
 @kernel
-def hog(grey: np.ndarray, cell: int, bins: int, turn: float) -> np.ndarray:
+def hog(grey: U8_2D, cell: int, bins: int, turn: float) -> np.ndarray:
     """One histogram for each cell, over directions of `turn` radians: π ignores a gradient's sign, 2π keeps it.
 
     Each is the mean of its four block normalisations, which is a quarter of the size of Dalal's vector.

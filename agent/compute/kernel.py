@@ -1,13 +1,17 @@
-"""The decorator that compiles a numeric loop.
+"""The decorators that compile a numeric loop.
 
-A kernel runs from the library that was built at installation, and numba, which takes 100 MB, is never imported.
-For arguments that the library was not built for, or without one, numba compiles it on first use.
+A `kernel` is called from Python, and its annotations declare its arguments. It runs from the library that was built
+at installation, and numba, which takes 100 MB, is never imported. Without a library, or for other arrays than the
+declared ones, numba compiles it on first use. A `jitted` function is only ever compiled by numba: as a part of the
+kernel that calls it, or on first use.
 """
 
+import importlib
 import logging
+import re
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
-from typing import Any, TypeVar, cast
+from functools import cache, cached_property, update_wrapper
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numpy as np
 
@@ -16,62 +20,70 @@ from agent.compute import library, progress
 log = logging.getLogger(__name__)
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-LAYOUT = 0x103  # of an array's flags: contiguous by rows, by columns, and aligned
+BY_ROWS_AND_ALIGNED = 0x101  # of an array's flags
+SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 Function = TypeVar("Function", bound=Callable[..., Any])
-Arguments = tuple[Any, ...]
 
-compiled_here: dict[str, tuple[Any, Arguments]] = {}  # by name in a library: numba's function, and its types
+misfits: set[str] = set()  # the kernels that have been given other arrays than they declare
 
 
-class Kernel:
+class Jitted:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self._function = function
-        self._variants: dict[Arguments, Callable[[Arguments], Any]] = {}
+        self.function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        numba = _numba()
+        try:
+            return numba.njit(cache=True, **OPTIONS)(self.function)
+        except RuntimeError:  # numba found no writable folder, which must not stop a room from being watched
+            return numba.njit(**OPTIONS)(self.function)
+
+
+class Kernel(Jitted):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.name = f"{function.__module__}.{function.__name__}"
+        self._declared = [kind for name, kind in function.__annotations__.items() if name != "return"]
+        if np.ndarray in self._declared or len(self._declared) != function.__code__.co_argcount:
+            raise TypeError(f"{self.name} must declare each argument, and arrays as in agent.compute.arrays")
+        self._arrays = [
+            (at, np.dtype(get_args(kind)[1]), get_args(kind)[2])
+            for at, kind in enumerate(self._declared)
+            if get_origin(kind) is Annotated
+        ]
 
     def __call__(self, *arguments: Any) -> Any:
         # The library's code trusts its arguments, and would read an array of another kind as nonsense.
-        kinds = tuple(
-            [
-                (a.dtype, a.ndim, a.flags.num & LAYOUT)
-                if (kind := type(a)) is np.ndarray
-                else tuple(map(type, a))
-                if kind is tuple
-                else kind
-                for a in arguments
-            ]
-        )
-        if (run := self._variants.get(kinds)) is None:
-            run = self._variants[kinds] = self._variant(arguments)
-        return run(arguments)
-
-    def _variant(self, arguments: Arguments) -> Callable[[Arguments], Any]:
-        name = f"{self._function.__module__}.{self._function.__name__}{_described(arguments)}"
-        if built := library.find(name):
-            return built
-        if library.opened():
-            log.info("%s was not compiled ahead of time", name)
-        import numba
-
-        types = tuple(map(numba.typeof, arguments))
-        with progress.counted():
-            self._jitted.compile(types)
-        compiled_here[name] = self._jitted, types
-        return lambda given: self._jitted(*given)
+        for at, dtype, axes in self._arrays:
+            array = arguments[at]
+            if array.dtype != dtype or array.ndim != axes or ~array.flags.num & BY_ROWS_AND_ALIGNED:
+                return self._run_a_misfit(arguments)
+        return self._run(arguments)
 
     @cached_property
-    def _jitted(self) -> Any:
-        import numba
+    def _run(self) -> Callable[[tuple[Any, ...]], Any]:
+        if built := library.find(self.name):
+            return built
+        self.compile()
+        return lambda arguments: self.dispatcher(*arguments)
 
-        try:
-            return numba.njit(cache=True, **OPTIONS)(self._function)
-        except RuntimeError:  # numba found no writable folder, which must not stop a room from being watched
-            return numba.njit(**OPTIONS)(self._function)
+    def _run_a_misfit(self, arguments: tuple[Any, ...]) -> Any:
+        if self.name not in misfits:
+            misfits.add(self.name)
+            log.info("%s was not compiled ahead of time for such arrays", self.name)
+        return self.dispatcher(*arguments)
 
-    @property
-    def _numba_type_(self) -> Any:
-        """By this, one kernel can call another."""
-        return self._jitted._numba_type_
+    def compile(self) -> library.Compiled:
+        types = tuple(map(_numba_type_of, self._declared))
+        with progress.counted():
+            self.dispatcher.compile(types)
+        (signature,) = (one for one in self.dispatcher.nopython_signatures if one.args == types)
+        return library.Compiled(self.name, self.dispatcher, signature)
 
 
 def kernel(function: Function) -> Function:
@@ -79,11 +91,36 @@ def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
-def _described(value: Any) -> str:
-    if type(value) is tuple:
-        return f"({','.join(map(_described, value))})"
-    if type(value) is np.ndarray:
-        flags = value.flags
-        order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-        return f"{value.dtype.str}[{value.ndim}{order}{'' if flags.aligned else '?'}]"
-    return np.dtype(type(value)).str
+def jitted(function: Function) -> Function:
+    return cast(Function, Jitted(function))
+
+
+def compile_all() -> list[library.Compiled]:
+    """Only the modules that have kernels are imported, since others need packages that a board may lack."""
+    kernels: dict[str, Kernel] = {}
+    for source in sorted(library.PACKAGE.rglob("*.py")):
+        if re.search(r"^@kernel$", source.read_text(encoding="utf-8"), re.MULTILINE):
+            parts = source.relative_to(library.PACKAGE.parent).with_suffix("").parts
+            module = importlib.import_module(".".join(parts))
+            kernels |= {one.name: one for one in vars(module).values() if isinstance(one, Kernel)}
+    return [one.compile() for one in kernels.values()]
+
+
+@cache
+def _numba() -> Any:
+    """Imports it, and tells it how one of our functions calls another."""
+    import numba
+    from numba.extending import typeof_impl
+
+    typeof_impl.register(Jitted)(lambda called, _context: numba.typeof(called.dispatcher))
+    return numba
+
+
+def _numba_type_of(kind: Any) -> Any:
+    numba = _numba()
+    if get_origin(kind) is Annotated:
+        _, numbers, axes = get_args(kind)
+        return numba.types.Array(numba.from_dtype(np.dtype(numbers)), axes, "C")
+    if get_origin(kind) is tuple:
+        return numba.types.Tuple([_numba_type_of(part) for part in get_args(kind)])
+    return numba.from_dtype(np.dtype(SCALARS[kind]))

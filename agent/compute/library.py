@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -27,6 +27,12 @@ PACKAGE = Path(__file__).parents[1]
 FOLDER = PACKAGE / "compute" / "__pycache__"
 SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")  # names the Python and the architecture
 AVX2 = 11  # in OpenCV's list of CPU features
+
+
+class Compiled(NamedTuple):
+    name: str
+    function: Any  # numba's
+    signature: Any
 
 
 def cpu() -> str:
@@ -58,8 +64,8 @@ def find(name: str) -> Callable[..., Any] | None:
     return getattr(opened(), _symbol(name), None)
 
 
-def build(kernels: dict[str, tuple[Any, tuple[Any, ...]]]) -> None:
-    """Of numba's functions, each for one tuple of types. Raises `InputError` where that can't be done."""
+def build(kernels: list[Compiled]) -> None:
+    """Raises `InputError` where that can't be done."""
     from numba import types
 
     try:
@@ -70,9 +76,9 @@ def build(kernels: dict[str, tuple[Any, tuple[Any, ...]]]) -> None:
 
             compiler = CC(MODULE)
             compiler.output_dir, compiler.target_cpu = draft, cpu()
-            for name, (function, kinds) in kernels.items():
-                returns = function.overloads[kinds].signature.return_type
-                compiler.export(_symbol(name), returns(types.Tuple(kinds)))(_unpacking(function))
+            for name, function, signature in kernels:
+                packed = signature.return_type(types.Tuple(signature.args))
+                compiler.export(_symbol(name), packed)(_unpacking(function))
             compiler.compile()
             for old in FOLDER.glob(f"{MODULE}-*{SUFFIX}"):
                 old.unlink()

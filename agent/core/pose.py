@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D
 from agent.compute.kernel import kernel
 from agent.core.frame import Intrinsics
 
@@ -97,7 +98,7 @@ def _about_z(angle: float) -> np.ndarray:
 
 
 @kernel
-def _project(xyz: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole) -> np.ndarray:
+def _project(xyz: F64_2D, rotation: F64_2D, origin: F64_1D, pinhole: Pinhole) -> np.ndarray:
     fx, fy, cx, cy = pinhole
     pixels = np.empty((len(xyz), 3))
     for at in range(len(xyz)):
@@ -115,9 +116,7 @@ def _project(xyz: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole:
 
 
 @kernel
-def _back_project(
-    depth: np.ndarray, rotation: np.ndarray, origin: np.ndarray, pinhole: Pinhole
-) -> np.ndarray:
+def _back_project(depth: F32_2D, rotation: F64_2D, origin: F64_1D, pinhole: Pinhole) -> np.ndarray:
     fx, fy, cx, cy = pinhole
     xyz = np.empty((depth.shape[0], depth.shape[1], 3), np.float32)
     for row in range(depth.shape[0]):

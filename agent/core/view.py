@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D, U8_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Calibration, Frame, Intrinsics
 from agent.core.margin import margin_m
 from agent.core.pose import Pose
@@ -165,7 +166,7 @@ def _color_pose(pose: Pose, calibration: Calibration) -> Pose:
     return Pose(rotation, pose.origin - rotation @ calibration.translation)
 
 
-@kernel
+@jitted
 def plan_cell(x: float, y: float, camera: np.ndarray) -> tuple[int, int]:
     """The row and the column. A margin lets neighbours be read without bounds checks."""
     row = int((y - camera[1]) / PLAN_CELL_M + PLAN_CELLS / 2)
@@ -174,7 +175,7 @@ def plan_cell(x: float, y: float, camera: np.ndarray) -> tuple[int, int]:
 
 
 @kernel
-def _read_plan(plan: np.ndarray, xy: np.ndarray, camera: np.ndarray) -> np.ndarray:
+def _read_plan(plan: F32_2D, xy: F64_2D, camera: F64_1D) -> np.ndarray:
     values = np.empty(len(xy))
     for at in range(len(xy)):
         values[at] = plan[plan_cell(xy[at, 0], xy[at, 1], camera)]
@@ -183,13 +184,13 @@ def _read_plan(plan: np.ndarray, xy: np.ndarray, camera: np.ndarray) -> np.ndarr
 
 @kernel
 def _sight(
-    xyz: np.ndarray,
-    depth: np.ndarray,
-    noise: np.ndarray,
-    foreground: np.ndarray,
+    xyz: F64_2D,
+    depth: F32_2D,
+    noise: F32_2D,
+    foreground: U8_2D,
     pinhole: tuple[float, float, float, float],
-    rotation: np.ndarray,
-    origin: np.ndarray,
+    rotation: F64_2D,
+    origin: F64_1D,
     max_range: float,
 ) -> np.ndarray:
     fx, fy, cx, cy = pinhole

@@ -6,7 +6,8 @@ the one column that it fits best.
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F64_2D, F64_3D
+from agent.compute.kernel import jitted, kernel
 from agent.core.body import USUAL_STATURE_M, Body
 from agent.core.view import NEAREST_M, BoxView
 
@@ -72,7 +73,7 @@ def figure_of(x: float, y: float, height: float) -> tuple[Body, np.ndarray, np.n
     return body, xyz, np.full(len(xyz), FIGURE_M2 / len(xyz), np.float32)
 
 
-@kernel
+@jitted
 def _outline(
     x: float, y: float, height: float, radius: float, projection: np.ndarray, size: np.ndarray
 ) -> tuple[float, float, float, float]:
@@ -92,13 +93,13 @@ def _outline(
     return cut if shown > 0.5 * (right - left) * (bottom - top) else (0.0, 0.0, 0.0, 0.0)
 
 
-@kernel
+@jitted
 def _common(outline: tuple[float, float, float, float], box: np.ndarray) -> float:
     across = min(outline[2], box[2]) - max(outline[0], box[0])
     return max(across, 0.0) * max(min(outline[3], box[3]) - max(outline[1], box[1]), 0.0)
 
 
-@kernel
+@jitted
 def _overlap(outline: tuple[float, float, float, float], box: np.ndarray) -> float:
     """Intersection over union. In a crowd feet are hidden, so the two bottom edges need agree only by half."""
     outline = (
@@ -117,9 +118,7 @@ def _overlap(outline: tuple[float, float, float, float], box: np.ndarray) -> flo
 
 
 @kernel
-def _occupied(
-    columns: np.ndarray, side: float, projections: np.ndarray, sizes: np.ndarray, boxes: np.ndarray
-) -> np.ndarray:
+def _occupied(columns: F64_2D, side: float, projections: F64_3D, sizes: F64_2D, boxes: F64_3D) -> np.ndarray:
     """A column stays if at least half of the cameras that see it have a box on it, and two if there are two."""
     keep = np.zeros(len(columns), np.bool_)
     for at, (x, y) in enumerate(columns):
@@ -136,9 +135,7 @@ def _occupied(
 
 
 @kernel
-def _explain(
-    columns: np.ndarray, projections: np.ndarray, sizes: np.ndarray, boxes: np.ndarray
-) -> np.ndarray:
+def _explain(columns: F64_2D, projections: F64_3D, sizes: F64_2D, boxes: F64_3D) -> np.ndarray:
     cameras, most = boxes.shape[:2]
     count = len(columns) * len(STATURES_M)
     overlaps, seeing = np.zeros((count, cameras, most), np.float32), np.zeros(count)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F32_3D, F64_1D, U8_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.pose import Pinhole
 
 CHANNELS = 8
@@ -11,7 +12,7 @@ f32 = np.float32
 
 @kernel
 def fill_channels(
-    depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float, out: np.ndarray
+    depth: F32_2D, changed: U8_2D, lens: Pinhole, up: F64_1D, height_m: float, out: F32_3D
 ) -> None:
     """`height_m` is 0 where no floor is known. `out` may be larger than the picture. No reading gives all zeros."""
     fx, fy, cx, cy = f32(lens[0]), f32(lens[1]), f32(lens[2]), f32(lens[3])
@@ -43,6 +44,6 @@ def fill_channels(
             out[7, row, column] = valid * two * f32(changed[row, column] != 0)
 
 
-@kernel
+@jitted
 def _slope(before: np.float32, here: np.float32, after: np.float32) -> np.float32:
     return ((after if after > 0 else here) - (before if before > 0 else here)) / f32(2)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_1D, F32_2D, F64_1D, I64_1D
+from agent.compute.kernel import jitted, kernel
 from agent.core.margin import margin_m
 from agent.detect.voxels import BODY_RADIUS_M
 
@@ -14,9 +15,7 @@ OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shou
 
 
 @kernel
-def measure(
-    xyz: np.ndarray, area: np.ndarray, points: np.ndarray, ceiling_m: float, camera: np.ndarray
-) -> tuple[float, ...]:
+def measure(xyz: F32_2D, area: F32_1D, points: I64_1D, ceiling_m: float, camera: F64_1D) -> tuple[float, ...]:
     """Top, level, bottom, length, width, head x, head y and area, as `Body` has them. The top is below `ceiling_m`."""
     layers = np.zeros(BINS)
     total = level = 0.0
@@ -49,7 +48,7 @@ def measure(
     return top, level / total, bottom, length, width, head_x, head_y, total
 
 
-@kernel
+@jitted
 def _centre(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, above: float) -> tuple[float, float]:
     x = y = total = 0.0
     for point in points:
@@ -62,7 +61,7 @@ def _centre(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, above: float)
 
 @kernel
 def cuts(
-    xyz: np.ndarray, pixels: np.ndarray, points: np.ndarray, top: float, depth: np.ndarray, noise: np.ndarray
+    xyz: F32_2D, pixels: I64_1D, points: I64_1D, top: float, depth: F32_2D, noise: F32_2D
 ) -> tuple[bool, float]:
     """Whether the body's top may go on out of sight, and the share of its outline on the picture's edge."""
     (rows, columns), flat = depth.shape, depth.ravel()

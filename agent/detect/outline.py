@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agent.compute.arrays import F32_2D, F64_1D, I32_2D, U8_2D
 from agent.compute.kernel import kernel
 from agent.core.pose import Pinhole
 from agent.detect.votes import SURFACE
@@ -15,12 +16,12 @@ FEATURES = BANDS + BESIDE + 7
 
 @kernel
 def outlines(
-    owners: np.ndarray,
+    owners: I32_2D,
     count: int,
-    depth: np.ndarray,
-    changed: np.ndarray,
+    depth: F32_2D,
+    changed: U8_2D,
     lens: Pinhole,
-    up: np.ndarray,
+    up: F64_1D,
     height_m: float,
 ) -> np.ndarray:
     """The profile, the shares of its rim, and its length, width, rise, lowest, highest, mean height and pixel size."""

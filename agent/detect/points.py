@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agent.compute.arrays import F32_1D, F32_2D, F64_1D, F64_2D, I64_1D, U8_2D
 from agent.compute.kernel import kernel
 from agent.core.margin import margin_m
 from agent.core.view import View
@@ -36,16 +37,16 @@ def points_of(view: View, mask: np.ndarray) -> Points:
 
 @kernel
 def _collect(
-    depth: np.ndarray,
-    noise: np.ndarray,
-    mask: np.ndarray,
+    depth: F32_2D,
+    noise: F32_2D,
+    mask: U8_2D,
     pinhole: tuple[float, float, float, float],
-    rotation: np.ndarray,
-    origin: np.ndarray,
+    rotation: F64_2D,
+    origin: F64_1D,
     limits: tuple[float, float, float],
-    xyz: np.ndarray,
-    area: np.ndarray,
-    pixels: np.ndarray,
+    xyz: F32_2D,
+    area: F32_1D,
+    pixels: I64_1D,
 ) -> int:
     fx, fy, cx, cy = pinhole
     low, high, max_range = limits

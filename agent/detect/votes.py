@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F32_3D, F64_1D, F64_2D, I64_1D, U8_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core import shape
 from agent.core.pose import Pinhole
 from agent.core.shape import CELL, ON_FLOOR, SPREAD, STATURE
@@ -32,9 +33,7 @@ def group(
 
 
 @kernel
-def _cells(
-    out: np.ndarray, depth: np.ndarray, changed: np.ndarray, lens: Pinhole
-) -> tuple[np.ndarray, np.ndarray]:
+def _cells(out: F32_3D, depth: F32_2D, changed: U8_2D, lens: Pinhole) -> tuple[np.ndarray, np.ndarray]:
     fx, fy, cx, cy = lens
     (rows, columns), kept, count = depth.shape, np.zeros(CELL * CELL, np.bool_), 0
     cells, owners = np.empty((out.shape[0] * out.shape[1], FIELDS)), np.full(depth.shape, -1, np.int32)
@@ -75,7 +74,7 @@ def _cells(
     return cells[:count], owners
 
 
-@kernel
+@jitted
 def _apart_m(rows: np.ndarray, at: int, others: np.ndarray, other: int) -> float:
     """By index, since each view of a row would cost more than this."""
     x, y, z = rows[at, 0] - others[other, 0], rows[at, 1] - others[other, 1], rows[at, 2] - others[other, 2]
@@ -83,7 +82,7 @@ def _apart_m(rows: np.ndarray, at: int, others: np.ndarray, other: int) -> float
 
 
 @kernel
-def _gather(cells: np.ndarray, weights: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _gather(cells: F64_2D, weights: F64_1D, order: I64_1D) -> tuple[np.ndarray, np.ndarray]:
     """The surest free cell starts a person, whose centre shifts to the mean of the votes near it."""
     people, numbers, count = np.zeros((MAX_PEOPLE, 3)), np.full(len(cells) + 1, -1, np.int32), 0
     for seed in order:

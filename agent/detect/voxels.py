@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agent.compute.arrays import F32_1D, F32_2D, F64_1D, I32_2D, I64_1D
 from agent.compute.kernel import kernel
 from agent.core.body import Voxels
 
@@ -24,7 +25,7 @@ class VoxelGrid:
 
 
 @kernel
-def undo_viewpoint(xyz: np.ndarray, camera: np.ndarray) -> np.ndarray:
+def undo_viewpoint(xyz: F32_2D, camera: F64_1D) -> np.ndarray:
     """Moves surface points along the floor to where the body's upright axis would be."""
     moved = xyz.copy()
     for at in range(len(xyz)):
@@ -36,9 +37,7 @@ def undo_viewpoint(xyz: np.ndarray, camera: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _fill(
-    xyz: np.ndarray, area: np.ndarray, owners: np.ndarray, corner: np.ndarray, index: np.ndarray
-) -> tuple[np.ndarray, ...]:
+def _fill(xyz: F32_2D, area: F32_1D, owners: I64_1D, corner: F64_1D, index: I32_2D) -> tuple[np.ndarray, ...]:
     size, used = len(xyz), 0
     cells, tops, areas = np.empty((size, 2), np.int32), np.empty(size), np.empty(size)
     layers, counts, owner = np.empty(size, np.int64), np.empty(size, np.int32), np.empty(size, np.int64)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agent.compute.arrays import U8_2D
 from agent.compute.crop import crop
 from agent.compute.kernel import kernel
 from agent.compute.models import Model
@@ -96,7 +97,7 @@ class FaceFinder:
 
 @kernel
 def normalised_windows(
-    grey: np.ndarray, width: int, height: int, min_contrast: float
+    grey: U8_2D, width: int, height: int, min_contrast: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each window that has contrast, as a row divided by its spread, and its box.
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agent.compute.arrays import U8_2D
 from agent.compute.crop import crop, grown
 from agent.compute.hog import hog
 from agent.compute.kernel import kernel
@@ -31,7 +32,7 @@ def levels(face: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _patterns(grey: np.ndarray) -> np.ndarray:
+def _patterns(grey: U8_2D) -> np.ndarray:
     counts = np.zeros((PATTERN_CELLS, PATTERN_CELLS, 59), np.float32)
     for y in range(PATTERN_RADIUS, SIDE - PATTERN_RADIUS):
         for x in range(PATTERN_RADIUS, SIDE - PATTERN_RADIUS):

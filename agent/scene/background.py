@@ -8,7 +8,8 @@ edge or a moved chair, and counts as background once it has been there for long 
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_1D, F32_2D, U8_1D
+from agent.compute.kernel import jitted, kernel
 from agent.core.margin import LEAST_PER_M2, margin_m, margins_m
 
 SETTLE_S = 1.0  # the first readings, which are all taken to be the room
@@ -86,13 +87,13 @@ class Background:
 
 @kernel
 def _update(
-    depth: np.ndarray,
-    noise: np.ndarray,
+    depth: F32_1D,
+    noise: F32_1D,
     dt: float,
-    people: np.ndarray,
-    layers: np.ndarray,
-    margins: np.ndarray,
-    foreground: np.ndarray,
+    people: U8_1D,
+    layers: F32_2D,
+    margins: F32_1D,
+    foreground: U8_1D,
 ) -> None:
     """Most pixels show the bare room. They go through loops without branches, which run on vectors."""
     drift, absorb = f32(dt / DRIFT_S), f32(dt / ABSORB_S)
@@ -106,14 +107,14 @@ def _update(
 
 
 @kernel
-def _mark_faint(averaged: np.ndarray, far: np.ndarray, margins: np.ndarray, foreground: np.ndarray) -> None:
+def _mark_faint(averaged: F32_1D, far: F32_1D, margins: F32_1D, foreground: U8_1D) -> None:
     for at in range(len(averaged)):
         gap = far[at] - averaged[at]
         least = max(f32(AVERAGED) * margins[at], f32(STEPS) * margin_m(averaged[at], f32(0)))
         foreground[at] |= (averaged[at] > 0) & (least < gap) & (gap <= margins[at])
 
 
-@kernel
+@jitted
 def _find_bare(
     depth: np.ndarray,
     noise: np.ndarray,
@@ -133,7 +134,7 @@ def _find_bare(
         margins[at], kinds[at] = margin, (reading > 0) * (OTHER - bare)
 
 
-@kernel
+@jitted
 def _follow(
     depth: np.ndarray,
     noise: np.ndarray,
@@ -152,7 +153,7 @@ def _follow(
         samples[at] = min(count + bare, f32(1000))
 
 
-@kernel
+@jitted
 def _fade(kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: np.ndarray) -> None:
     for at in range(len(kinds)):
         bare = f32(kinds[at] == BARE)
@@ -161,7 +162,7 @@ def _fade(kinds: np.ndarray, absorb: np.float32, weights: np.ndarray, beyond_s: 
         beyond_s[at] *= f32(1) - bare
 
 
-@kernel
+@jitted
 def _judge(
     layers: np.ndarray,
     at: int,

@@ -5,6 +5,7 @@ import math
 import cv2
 import numpy as np
 
+from agent.compute.arrays import F32_2D, F32_3D, F64_1D
 from agent.compute.kernel import kernel
 from agent.core.view import PLAN_CELLS, plan_cell
 
@@ -19,7 +20,7 @@ def furniture_plan(room: np.ndarray, xyz: np.ndarray, camera: np.ndarray) -> np.
 
 
 @kernel
-def _surfaces(room: np.ndarray, xyz: np.ndarray, camera: np.ndarray) -> np.ndarray:
+def _surfaces(room: F32_2D, xyz: F32_3D, camera: F64_1D) -> np.ndarray:
     plan = np.full((PLAN_CELLS, PLAN_CELLS), -1, np.float32)
     for row in range(3, room.shape[0]):
         for column in range(room.shape[1]):

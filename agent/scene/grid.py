@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, U16_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Frame, Intrinsics
 from agent.core.margin import margin_m
 
@@ -45,7 +46,7 @@ class DepthGrid:
 
 @kernel
 def _changes(
-    raw: np.ndarray, step: int, scale: float, last: np.ndarray, room: np.ndarray, noise: np.ndarray
+    raw: U16_2D, step: int, scale: float, last: F32_2D, room: F32_2D, noise: F32_2D
 ) -> tuple[int, float]:
     """How many samples are nearer than all around them was, as no flickering edge is; and the share that is lost."""
     nearer = lost = total = 0
@@ -67,7 +68,7 @@ def _changes(
 
 
 @kernel
-def _reduce(raw: np.ndarray, step: int, scale: float, out: np.ndarray) -> None:
+def _reduce(raw: U16_2D, step: int, scale: float, out: F32_2D) -> None:
     """Averages those of four samples that lie on the nearest surface, so that edges stay sharp."""
     samples = np.empty((4, out.shape[1]), np.float32)  # gathered first, so that the sums run on vectors
     a, b, c, d = samples[0], samples[1], samples[2], samples[3]
@@ -88,6 +89,6 @@ def _reduce(raw: np.ndarray, step: int, scale: float, out: np.ndarray) -> None:
             out[row, column] = metres if metres < np.float32(MAX_DEPTH_M) else none
 
 
-@kernel
+@jitted
 def _or_far(reading: np.float32) -> np.float32:
     return reading if reading > 0 else np.float32(1e9)

@@ -9,7 +9,8 @@ import math
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D
+from agent.compute.kernel import jitted, kernel
 
 PATCH_PX, SAMPLE_PX = 16, 2
 SPAN_PX = (
@@ -64,7 +65,7 @@ def without_ripple(room: np.ndarray, noise: float) -> np.ndarray:
 
 
 @kernel
-def _by_patch(depth: np.ndarray, room: np.ndarray) -> np.ndarray:
+def _by_patch(depth: F32_2D, room: F32_2D) -> np.ndarray:
     """Each patch's noise; 0 if too little of it can be compared.
 
     Only what is farther than the room counts, since no person can cause that. And it counts only as far as it is
@@ -93,7 +94,7 @@ def _by_patch(depth: np.ndarray, room: np.ndarray) -> np.ndarray:
     return patches
 
 
-@kernel
+@jitted
 def _mean_without_outliers(values: np.ndarray) -> float:
     """A flickering edge gives a few that are far larger than the rest."""
     mean = MOST
@@ -105,7 +106,7 @@ def _mean_without_outliers(values: np.ndarray) -> float:
     return mean
 
 
-@kernel
+@jitted
 def _beyond(reading: np.float32, room: np.float32) -> float:
     """In inverse depth; NaN where either is unknown."""
     return float((reading - room) / (reading * room)) if reading > 0 and room > 0 else np.nan

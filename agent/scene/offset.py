@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D
 from agent.compute.kernel import kernel
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole, Pose
@@ -61,9 +62,7 @@ class Offset:
 
 
 @kernel
-def _warp(
-    depth: np.ndarray, pinhole: Pinhole, rotation: np.ndarray, shift: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _warp(depth: F32_2D, pinhole: Pinhole, rotation: F64_2D, shift: F64_1D) -> tuple[np.ndarray, np.ndarray]:
     """Which pixel a ray meets depends on the depth there, so each is looked up with the depth of the last try."""
     fx, fy, cx, cy = pinhole
     rows, columns = depth.shape

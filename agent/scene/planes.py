@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Intrinsics
 
 SAMPLES, MIN_SAMPLES = 5000, 200
@@ -54,7 +55,7 @@ def find_planes(depth: np.ndarray, lens: Intrinsics, noise: float) -> tuple[np.n
 
 
 @kernel
-def _heights(points: np.ndarray, up: np.ndarray, distance: float) -> np.ndarray:
+def _heights(points: F64_2D, up: F64_1D, distance: float) -> np.ndarray:
     """As a matrix product this would wake BLAS's threads, which then spin."""
     heights = np.empty(len(points))
     for at in range(len(points)):
@@ -64,10 +65,10 @@ def _heights(points: np.ndarray, up: np.ndarray, distance: float) -> np.ndarray:
 
 @kernel
 def _oriented_points(
-    depth: np.ndarray,
-    inverse: np.ndarray,
-    slope_x: np.ndarray,
-    slope_y: np.ndarray,
+    depth: F32_2D,
+    inverse: F32_2D,
+    slope_x: F32_2D,
+    slope_y: F32_2D,
     pinhole: tuple[float, float, float, float],
 ) -> np.ndarray:
     """Rows of x, y, z and the normal's three parts, in an order that scatters any stretch over the picture."""
@@ -98,7 +99,7 @@ def _oriented_points(
 
 
 @kernel
-def _ransac(cloud: np.ndarray, noise: float) -> tuple[np.ndarray, np.ndarray]:
+def _ransac(cloud: F32_2D, noise: float) -> tuple[np.ndarray, np.ndarray]:
     """One point and its normal make a guess, and each plane takes its points out of the pool.
 
     Returns each point's plane or -1, and each plane as `_fit` gives it.
@@ -134,13 +135,13 @@ def _ransac(cloud: np.ndarray, noise: float) -> tuple[np.ndarray, np.ndarray]:
     return labels, planes[:found]
 
 
-@kernel
+@jitted
 def _through(pool: np.ndarray, at: int) -> tuple[np.float32, ...]:
     a, b, c = pool[3, at], pool[4, at], pool[5, at]
     return a, b, c, -(a * pool[0, at] + b * pool[1, at] + c * pool[2, at])
 
 
-@kernel
+@jitted
 def _mark(
     pool: np.ndarray, start: int, end: int, plane: tuple[np.float32, ...], noise: float, inliers: np.ndarray
 ) -> int:
@@ -156,7 +157,7 @@ def _mark(
     return count
 
 
-@kernel
+@jitted
 def _fit(pool: np.ndarray, inliers: np.ndarray, plane: np.ndarray) -> None:
     """Least squares. Writes the normal, the distance, the count and the sum of the depths' cubes."""
     n = su = sv = sw = uu = uv = vv = uw = vw = cubes = 0.0

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F32_3D, F64_1D, F64_2D, U8_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole
 from agent.scene.offset import Offset
@@ -118,9 +119,7 @@ def _best(fits: list[Fit]) -> Fit:
 
 
 @kernel
-def _step(
-    normal: np.ndarray, slope: np.ndarray, now: np.ndarray, priors: np.ndarray
-) -> tuple[np.ndarray, float, float]:
+def _step(normal: F64_2D, slope: F64_1D, now: F64_1D, priors: F64_2D) -> tuple[np.ndarray, float, float]:
     """The step under the first prior, its size in squared errors, and the `pull` under the second."""
     normal, slope = normal / CORRELATED, slope / CORRELATED
     step = -_solved(normal, priors[0], slope + now * priors[0])
@@ -131,7 +130,7 @@ def _step(
     )
 
 
-@kernel
+@jitted
 def _solved(normal: np.ndarray, diagonal: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """By elimination. Their sum is positive definite, so it needs no pivots."""
     left, right, size = normal + np.diag(diagonal), wanted.copy(), len(wanted)
@@ -144,7 +143,7 @@ def _solved(normal: np.ndarray, diagonal: np.ndarray, wanted: np.ndarray) -> np.
 
 
 @kernel
-def _sample(depth: np.ndarray, step: int, pinhole: Pinhole) -> np.ndarray:
+def _sample(depth: F32_2D, step: int, pinhole: Pinhole) -> np.ndarray:
     """Rows of a ray's x and y, and the inverse depth on it."""
     fx, fy, cx, cy = pinhole
     samples, count = np.empty((depth.size // step**2 + sum(depth.shape), 3)), 0
@@ -158,12 +157,12 @@ def _sample(depth: np.ndarray, step: int, pinhole: Pinhole) -> np.ndarray:
 
 @kernel
 def _measure(
-    samples: np.ndarray,
-    surface: np.ndarray,
-    people: np.ndarray,
+    samples: F64_2D,
+    surface: F32_3D,
+    people: U8_2D,
     pinhole: Pinhole,
-    r: np.ndarray,
-    t: np.ndarray,
+    r: F64_2D,
+    t: F64_1D,
     gain: float,
     bias: float,
     width: float,

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from agent.compute.arrays import F32_2D, U8_2D
 from agent.compute.kernel import kernel
 from agent.core.margin import LEAST_PER_M2, margin_m
 from agent.scene.steady import IN_FRONT
@@ -34,7 +35,7 @@ class Tamper:
 
 @kernel
 def _compare(
-    raw: np.ndarray, depth: np.ndarray, room: np.ndarray, people: np.ndarray, noise: np.ndarray
+    raw: F32_2D, depth: F32_2D, room: F32_2D, people: U8_2D, noise: F32_2D
 ) -> tuple[float, float, float]:
     """The share of pixels with a reading now and in the empty room, and the share of blocks that have shifted."""
     compared, changed = np.zeros((BLOCKS, BLOCKS)), np.zeros((BLOCKS, BLOCKS))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agent.compute.arrays import F32_1D
 from agent.compute.kernel import kernel
 from agent.core.margin import margin_m
 
@@ -20,9 +21,7 @@ class TemporalFilter:
 
 
 @kernel
-def _average(
-    depth: np.ndarray, noise: np.ndarray, mean: np.ndarray, frames: np.ndarray, out: np.ndarray
-) -> None:
+def _average(depth: F32_1D, noise: F32_1D, mean: F32_1D, frames: F32_1D, out: F32_1D) -> None:
     for at in range(len(depth)):
         reading, read = depth[at], f32(depth[at] > 0)
         same = f32(abs(reading - mean[at]) < margin_m(reading, f32(OF_THE_NOISE) * noise[at]))

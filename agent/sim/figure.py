@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agent.compute.arrays import F64_1D, F64_2D
 from agent.compute.kernel import kernel
 from agent.sim.shapes import CAPSULE_FIELDS, Color
 
@@ -131,11 +132,11 @@ class Figure:
 
 @kernel
 def _pose(
-    angles: np.ndarray,
+    angles: F64_1D,
     scale: float,
     girth: float,
     place: tuple[float, float, float, float],
-    capsules: np.ndarray,
+    capsules: F64_2D,
 ) -> None:
     ends = np.zeros((len(capsules), 2, 3))  # forwards, to the left and up from the hips
     sin, cos = np.sin(angles[0]), np.cos(angles[0])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole, Pose
 from agent.sim.render import NEAR_M
@@ -28,7 +28,7 @@ class Mesh:
         _draw(seen, self.faces.astype(np.int32, copy=False), parts, mark, lens.pinhole, depth, marks)
 
 
-@kernel
+@jitted
 def _draw(
     seen: np.ndarray,
     faces: np.ndarray,

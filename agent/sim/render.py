@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F32_3D, F64_1D, F64_2D, F64_3D
+from agent.compute.kernel import jitted, kernel
 from agent.core.pose import Pinhole
 
 NEAR_M = 0.1
@@ -10,13 +11,13 @@ NEAR_M = 0.1
 
 @kernel
 def draw_boxes(
-    boxes: np.ndarray,
-    rays: np.ndarray,
+    boxes: F64_2D,
+    rays: F64_3D,
     pinhole: Pinhole,
-    rotation: np.ndarray,
-    origin: np.ndarray,
-    depth: np.ndarray,
-    color: np.ndarray,
+    rotation: F64_2D,
+    origin: F64_1D,
+    depth: F32_2D,
+    color: F32_3D,
 ) -> None:
     """`rays` are in room axes, scaled to a depth of 1."""
     for box in boxes:
@@ -65,13 +66,13 @@ def draw_boxes(
 
 @kernel
 def draw_capsules(
-    capsules: np.ndarray,
-    rays: np.ndarray,
+    capsules: F64_2D,
+    rays: F64_3D,
     pinhole: Pinhole,
-    rotation: np.ndarray,
-    origin: np.ndarray,
-    depth: np.ndarray,
-    color: np.ndarray,
+    rotation: F64_2D,
+    origin: F64_1D,
+    depth: F32_2D,
+    color: F32_3D,
 ) -> None:
     for capsule in capsules:
         radius = capsule[6]
@@ -109,13 +110,13 @@ def draw_capsules(
                         color[row, column, channel] = shade * capsule[first + channel]
 
 
-@kernel
+@jitted
 def _lamp(x: float, y: float) -> float:
     """Light is uneven, so that the same clothes do not give the same pixels everywhere."""
     return 0.85 + 0.15 * np.sin(1.3 * x + 0.9 * y)
 
 
-@kernel
+@jitted
 def _bounds(
     centre: np.ndarray,
     radius: float,

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from agent.compute.arrays import F32_2D, U16_2D
 from agent.compute.kernel import kernel
 from agent.core.frame import Intrinsics
 
@@ -24,7 +25,7 @@ class Sensor:
     def depth(self, truth: np.ndarray, empty_room: np.ndarray) -> np.ndarray:
         """Millimetres."""
         out = np.empty(truth.shape, np.uint16)
-        noise, dropouts = self._cut(self._noise), self._cut(self._dropouts)
+        noise, dropouts = self._cut(self._noise).copy(), self._cut(self._dropouts).copy()
         _spoil(truth, empty_room, noise, dropouts, self._dull, self._lens.fx * BASELINE_M, out)
         return out
 
@@ -46,13 +47,13 @@ def _blotches(rng: np.random.Generator, shape: tuple[int, int], size_px: float) 
 
 @kernel
 def _spoil(
-    truth: np.ndarray,
-    room: np.ndarray,
-    noise: np.ndarray,
-    dropouts: np.ndarray,
-    dull: np.ndarray,
+    truth: F32_2D,
+    room: F32_2D,
+    noise: F32_2D,
+    dropouts: F32_2D,
+    dull: F32_2D,
     disparity_at_1m: float,
-    out: np.ndarray,
+    out: U16_2D,
 ) -> None:
     rows, columns = truth.shape
     for row in range(rows):

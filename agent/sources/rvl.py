@@ -4,6 +4,7 @@ import struct
 
 import numpy as np
 
+from agent.compute.arrays import U16_1D, U32_1D
 from agent.compute.kernel import kernel
 from agent.core.frame import check_size
 
@@ -19,7 +20,7 @@ def decode_rvl(data: bytes) -> np.ndarray:
 
 
 @kernel
-def _fill(words: np.ndarray, depth: np.ndarray) -> int:
+def _fill(words: U32_1D, depth: U16_1D) -> int:
     """Numbers come 3 bits at a time: a count of holes, a count of readings, and each reading's step from the last."""
     at = reading = number = shift = 0
     left = -1  # readings in this run; 0 before their count, and -1 before the holes'

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import lap
 import numpy as np
 
+from agent.compute.arrays import F64_2D
 from agent.compute.kernel import kernel
 
 MISS_COST = 11.0  # what leaving a track and a detection unlinked costs, beyond the best link
@@ -58,7 +59,7 @@ def _take_reliable(
 
 
 @kernel
-def _reliable(cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _reliable(cost: F64_2D, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The reliable links, round by round, and which rows and columns are left with a possible one."""
     cost, pairs, count = cost.copy(), np.empty((cost.shape[0], 2), np.int64), 0
     while True:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from agent.compute.arrays import F64_2D
 from agent.compute.kernel import kernel
 from agent.core.body import MOVING_M_PER_S, Body, Contact, Detections
 from agent.track.association import Level, associate
@@ -113,7 +114,7 @@ def _geometry(tracks: list[Track], bodies: list[Body], t: float) -> tuple[dict[s
 
 
 @kernel
-def _compare(places: np.ndarray, pasts: np.ndarray, bodies: np.ndarray, boxes: bool) -> np.ndarray:
+def _compare(places: F64_2D, pasts: F64_2D, bodies: F64_2D, boxes: bool) -> np.ndarray:
     out = np.empty((4, len(places), len(bodies)))
     for row, column in np.ndindex(len(places), len(bodies)):
         last_x, last_y, next_x, next_y, spread, scale = places[row]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F64_2D
+from agent.compute.kernel import jitted, kernel
 from agent.core.body import USUAL_STATURE_M, Body, Detections
 from agent.track.samples import EDGE_ACROSS, EDGE_DOWN, HEIGHT, LIGHT, RED, SIDEWAYS, YELLOW, sample
 
@@ -62,7 +63,7 @@ class Looks:
 
 
 @kernel
-def describe(samples: np.ndarray, top: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def describe(samples: F64_2D, top: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     color, texture = np.zeros((2, HUES * HUES * LIGHTS), np.float32), np.zeros((1, 8), np.float32)
     sums, counts = np.zeros((BANDS * SIDES, 4)), np.zeros(BANDS * SIDES)
     for one in samples:
@@ -96,17 +97,17 @@ def describe(samples: np.ndarray, top: float) -> tuple[np.ndarray, np.ndarray, n
     return color, texture, sums.astype(np.float32)
 
 
-@kernel
+@jitted
 def _strength(edge: float) -> int:
     return int(edge > 0.08) + int(edge > 0.2) + int(edge > 0.45)
 
 
-@kernel
+@jitted
 def _bin(value: float, bins: int) -> float:
     return min(max(value, 0.0), 0.999) * (bins - 1)
 
 
-@kernel
+@jitted
 def _vote(histogram: np.ndarray, one: np.ndarray) -> None:
     """Spread over the eight nearest bins, so that a small change of light moves little weight."""
     light, red, yellow = _bin(one[LIGHT], LIGHTS), _bin(one[RED], HUES), _bin(one[YELLOW], HUES)
@@ -119,7 +120,7 @@ def _vote(histogram: np.ndarray, one: np.ndarray) -> None:
 
 
 @kernel
-def distance(these: np.ndarray, those: np.ndarray) -> float:
+def distance(these: F32_2D, those: F32_2D) -> float:
     """The root mean square distance of the rows that both have; NaN if there are none.
 
     Between roots of histograms this is the Hellinger distance, which is bounded where Liu's 1/corr is not.
@@ -134,7 +135,7 @@ def distance(these: np.ndarray, those: np.ndarray) -> float:
 
 
 @kernel
-def _blend(mine: np.ndarray, theirs: np.ndarray, rate: float) -> None:
+def _blend(mine: F32_2D, theirs: F32_2D, rate: float) -> None:
     for row in range(len(mine)):
         unknown = np.isnan(mine[row, 0])
         if not np.isnan(theirs[row, 0]):

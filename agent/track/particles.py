@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F64_1D, F64_2D, I32_1D
+from agent.compute.kernel import jitted, kernel
 from agent.core.body import Body, Detections, Voxels
 from agent.core.view import CLEAR
 
@@ -87,7 +88,7 @@ class Particles:
 
 
 @kernel
-def _turn(states: np.ndarray, noise: np.ndarray, step: float, facing: float, offset: float) -> float:
+def _turn(states: F64_2D, noise: F64_1D, step: float, facing: float, offset: float) -> float:
     weights = np.empty(len(states))
     for index, state in enumerate(states):
         state[FACING] += step * noise[index]
@@ -98,8 +99,8 @@ def _turn(states: np.ndarray, noise: np.ndarray, step: float, facing: float, off
 
 @kernel
 def _propose(
-    states: np.ndarray,
-    noise: np.ndarray,
+    states: F64_2D,
+    noise: F64_2D,
     dx: float,
     dy: float,
     step: float,
@@ -120,7 +121,7 @@ def _propose(
 
 
 @kernel
-def _propose_head(states: np.ndarray, noise: np.ndarray, step: float, top: float) -> np.ndarray:
+def _propose_head(states: F64_2D, noise: F64_1D, step: float, top: float) -> np.ndarray:
     total = step * step + TOP_ERROR_M**2
     weights = np.empty(len(states))
     for index, state in enumerate(states):
@@ -131,9 +132,7 @@ def _propose_head(states: np.ndarray, noise: np.ndarray, step: float, top: float
 
 
 @kernel
-def foreground_likelihood(
-    states: np.ndarray, xy: np.ndarray, counts: np.ndarray, cell_m: float
-) -> np.ndarray:
+def foreground_likelihood(states: F64_2D, xy: F64_2D, counts: I32_1D, cell_m: float) -> np.ndarray:
     """Equation 9.4, L = -F(a - 1)² sqrt(N(a + 1)) F'(a): dense inside the square, and empty just outside.
 
     N counts voxels and F is their density. The column height h is the same for one person's particles,
@@ -166,7 +165,7 @@ def foreground_likelihood(
     return likelihood + 0.1 * likelihood.mean() + 1e-9
 
 
-@kernel
+@jitted
 def _square(table: np.ndarray, ix: int, iy: int, extent: int) -> float:
     last = len(table) - 1
     x0, x1 = min(max(ix - extent, 0), last), min(max(ix + extent + 1, 0), last)
@@ -175,7 +174,7 @@ def _square(table: np.ndarray, ix: int, iy: int, extent: int) -> float:
 
 
 @kernel
-def _resample(states: np.ndarray, weights: np.ndarray, offset: float) -> tuple[float, float, float]:
+def _resample(states: F64_2D, weights: F64_1D, offset: float) -> tuple[float, float, float]:
     """Systematic resampling in place. Returns the weighted mean of x, y and head height."""
     weights = (weights + 1e-300) / (weights + 1e-300).sum()
     old = states.copy()

@@ -5,7 +5,8 @@ Only the person's own pixels are read. What is hidden or outside the picture giv
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D, U8_3D
+from agent.compute.kernel import jitted, kernel
 from agent.core.body import USUAL_STATURE_M, Body, Detections
 from agent.core.view import View
 
@@ -30,9 +31,7 @@ def _on_points(view: View, body: Body) -> np.ndarray:
 
 
 @kernel
-def _placed(
-    xyz: np.ndarray, pixels: np.ndarray, focal: float, x: float, y: float, camera: np.ndarray
-) -> np.ndarray:
+def _placed(xyz: F32_2D, pixels: F64_2D, focal: float, x: float, y: float, camera: F64_1D) -> np.ndarray:
     away_x, away_y = x - camera[0], y - camera[1]
     reach, places = max(np.hypot(away_x, away_y), 1e-6), np.empty((len(xyz), 5))
     for at in range(len(xyz)):
@@ -62,7 +61,7 @@ def _in_box(found: Detections, body: Body) -> np.ndarray:
 
 
 @kernel
-def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
+def _read(color: U8_3D, places: F64_2D) -> np.ndarray:
     """`places` holds sideways, height, column, row and pixels per metre."""
     samples, count = np.empty((len(places), 8)), 0
     for at in range(len(places)):
@@ -89,7 +88,7 @@ def _read(color: np.ndarray, places: np.ndarray) -> np.ndarray:
     return samples[:count]
 
 
-@kernel
+@jitted
 def _squashed(hue: float) -> float:
     """To about 0 to 1, with most of the range for the dull colours that clothes have."""
     return 0.5 + 0.6 * hue / (abs(hue) + 0.15)

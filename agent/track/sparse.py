@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.arrays import F32_1D, F32_2D, F64_1D, I64_1D
+from agent.compute.kernel import jitted, kernel
 
 MAX_TEMPLATES = 10  # for each person
 PENALTY = 0.1  # λ
@@ -56,9 +57,7 @@ def reconstruct(
 
 
 @kernel
-def _rebuild(
-    template: np.ndarray, atoms: np.ndarray, weights: np.ndarray, ends: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _rebuild(template: F32_1D, atoms: F32_2D, weights: F64_1D, ends: I64_1D) -> tuple[np.ndarray, np.ndarray]:
     """Works on the products of the visible parts of the atoms and the template, each of unit length."""
     count = len(atoms)
     products, values = np.zeros((count + 1, count + 1)), np.empty(count + 1)
@@ -87,7 +86,7 @@ def _rebuild(
     return solution, residuals
 
 
-@kernel
+@jitted
 def lasso(gram: np.ndarray, correlations: np.ndarray, penalties: np.ndarray) -> np.ndarray:
     """Minimises |y - Ba|² + Σ penalty·|a| by coordinate descent, given BᵀB and Bᵀy."""
     solution, gradient = np.zeros(len(gram)), correlations.copy()

@@ -7,18 +7,19 @@ import pytest
 
 from agent import InputError
 from agent.compute import kernel, library
+from agent.compute.arrays import F64_1D
 
 STEP = "import sys; from agent.cli import main; main(sys.argv[1:]); print('numba' in sys.modules, file=sys.stderr)"
 
 
-def ratios(values, by):
+def ratios(values: F64_1D, by: tuple[float, int]):
     return values / by[0], len(values)
 
 
 @pytest.fixture
 def elsewhere(tmp_path, monkeypatch):
     monkeypatch.setattr(library, "FOLDER", tmp_path)
-    monkeypatch.setattr(kernel, "compiled_here", {})
+    monkeypatch.setattr(kernel, "misfits", set())
     library.path.cache_clear()
     library.opened.cache_clear()
     yield tmp_path
@@ -26,31 +27,38 @@ def elsewhere(tmp_path, monkeypatch):
     library.opened.cache_clear()
 
 
-def test_a_built_kernel_serves_its_own_kinds_of_argument_and_numba_the_others(elsewhere):
+def test_a_built_kernel_serves_the_arrays_that_it_declares_and_numba_the_others(elsewhere):
     values = np.arange(6.0)
-    kernel.kernel(ratios)(values, (2.0, 1))
-    library.build(kernel.compiled_here)
-    kernel.compiled_here.clear()
-    built = kernel.kernel(ratios)
+    library.build([kernel.Kernel(ratios).compile()])
+    built = kernel.Kernel(ratios)
     assert built(values[1:], (0.0, 1))[0].tolist() == [np.inf] * 5
-    assert not kernel.compiled_here
+    assert built(values, (2, 1))[0][1] == 0.5
+    assert not built.dispatcher.signatures and not kernel.misfits
     for other in (values[::2], values.astype(np.int64), values.reshape(2, 3)):
         assert np.array_equal(built(other, (2.0, 1))[0], other / 2)
-    assert built(values, (2, 1))[0][1] == 0.5
-    assert len(kernel.compiled_here) == 4
+    assert len(built.dispatcher.signatures) == 3
+    assert kernel.misfits == {built.name}
+
+
+def test_a_kernel_that_does_not_declare_its_arrays_is_refused():
+    def vague(values: np.ndarray):
+        return values
+
+    with pytest.raises(TypeError, match="vague must declare"):
+        kernel.kernel(vague)
 
 
 def test_without_a_c_compiler_it_says_so_and_kernels_still_run(elsewhere, monkeypatch):
     monkeypatch.setenv("CC", "false")
-    (halves := kernel.kernel(ratios))(np.ones(1), (2.0,))
+    halves = kernel.Kernel(ratios)
     with pytest.raises(InputError, match="needs gcc"):
-        library.build(kernel.compiled_here)
-    assert (halves(np.ones(1), (2.0,))[0][0], list(elsewhere.iterdir())) == (0.5, [])
+        library.build([halves.compile()])
+    assert (halves(np.ones(1), (2.0, 1))[0][0], list(elsewhere.iterdir())) == (0.5, [])
 
 
 def test_a_damaged_library_is_passed_over(elsewhere, caplog):
     library.path().write_bytes(b"no library")
-    assert kernel.kernel(ratios)(np.ones(1), (4.0,))[0][0] == 0.25
+    assert kernel.kernel(ratios)(np.ones(1), (4.0, 1))[0][0] == 0.25
     assert "compiled on first use" in caplog.text
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.sim.mesh import Mesh
 from tools.stage.skeleton import CROWN, JOINTS, PARENTS
 from tools.stage.solids import unit
@@ -147,7 +147,7 @@ class Wardrobe:
         return dressed
 
 
-@kernel
+@jitted
 def _frame(left: np.ndarray, up: np.ndarray) -> np.ndarray:
     axes = np.empty((3, 3))
     axes[:, 2] = up / np.sqrt((up * up).sum())
@@ -157,7 +157,7 @@ def _frame(left: np.ndarray, up: np.ndarray) -> np.ndarray:
     return axes
 
 
-@kernel
+@jitted
 def _times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     out = np.zeros((3, 3))
     for i, j, k in np.ndindex(3, 3, 3):
@@ -165,7 +165,7 @@ def _times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel
+@jitted
 def _skin(
     vertices: np.ndarray, rest: np.ndarray, weights: np.ndarray, goal: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

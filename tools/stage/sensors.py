@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.core.frame import Intrinsics
 
 SHEET, BLOTCHES_PX = 700, (0.3, 0.7, 1.3, 3.0, 8.0)
@@ -144,7 +144,7 @@ class Kinect:
         )
 
 
-@kernel
+@jitted
 def _spoil(
     clean: np.ndarray,
     marks: np.ndarray,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.core.frame import Intrinsics
 
 BASELINE_M = 0.05
@@ -143,14 +143,14 @@ def _dots(shape: tuple[int, int], count: int, rng: np.random.Generator) -> np.nd
     return cv2.GaussianBlur(points, (0, 0), 0.9) * np.float32(2 * np.pi * 0.9**2)
 
 
-@kernel
+@jitted
 def _between(line: np.ndarray, at: float) -> float:
     at = min(max(at, 0.0), len(line) - 1.001)
     whole = int(at)
     return line[whole] + (at - whole) * (line[whole + 1] - line[whole])
 
 
-@kernel
+@jitted
 def _expose(
     truth: np.ndarray,
     room: np.ndarray,
@@ -197,7 +197,7 @@ def _expose(
             pair[1, row, column] += BLACK + gain[behind] * dot + _between(texture[y], x + shift[behind])
 
 
-@kernel
+@jitted
 def _slopes(left: np.ndarray, right: np.ndarray, coarse: np.ndarray) -> np.ndarray:
     """For each pixel: the disparity that would make both pictures agree, times its weight; and that weight."""
     terms = np.zeros((left.shape[0], left.shape[1], 2), np.float32)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from tools.train.haar import Cascade, Node, Rectangle, mask
 
 LEVELS = 64  # feature values are quantised to this many
@@ -69,7 +69,7 @@ def boost(
     return stage
 
 
-@kernel
+@jitted
 def _quantise(
     values: np.ndarray, lows: np.ndarray, steps: np.ndarray, is_face: np.ndarray, out: np.ndarray
 ) -> None:
@@ -82,7 +82,7 @@ def _quantise(
             )
 
 
-@kernel
+@jitted
 def _best_split(
     levels: np.ndarray, tried: np.ndarray, chosen: np.ndarray, weights: np.ndarray
 ) -> tuple[int, int]:
@@ -119,7 +119,7 @@ def survivors(cascade: Cascade, tiles: np.ndarray, limit: int) -> tuple[np.ndarr
     return _scan(tiles, cascade.window[0], cascade.min_contrast, rectangles, numbers, limit)
 
 
-@kernel
+@jitted
 def _scan(
     tiles: np.ndarray, side: int, min_contrast: float, rectangles: np.ndarray, numbers: np.ndarray, limit: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -165,6 +165,6 @@ def _scan(
     return windows[:count], scores[:count]
 
 
-@kernel
+@jitted
 def _sum(table: np.ndarray, x: int, y: int, w: int, h: int) -> int:
     return table[y + h, x + w] - table[y, x + w] - table[y + h, x] + table[y, x]

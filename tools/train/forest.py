@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from tools.train.graph import FLOAT, INT64, Graph
 
 DEPTH = 15
@@ -84,7 +84,7 @@ def grow_forest(
     )
 
 
-@kernel
+@jitted
 def _grow(
     features: np.ndarray,
     classes: np.ndarray,
@@ -140,7 +140,7 @@ def _grow(
     return chosen[:used].copy(), children[:used].copy(), distributions[:used].copy()
 
 
-@kernel
+@jitted
 def _best_pair(
     features: np.ndarray,
     classes: np.ndarray,
@@ -173,7 +173,7 @@ def _best_pair(
     return choice
 
 
-@kernel
+@jitted
 def _entropy(counts: np.ndarray) -> float:
     total, entropy = counts.sum(), 0.0
     for count in counts:

@@ -15,7 +15,7 @@ import torch
 from onnx import numpy_helper
 from torch import Tensor, nn
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.compute.models import FORMAT_VERSION
 from agent.core import verdict
 from agent.track.clues import NAMES
@@ -113,7 +113,7 @@ class _Scan(torch.autograd.Function):
         return total * memory.roll(1, 0), total
 
 
-@kernel
+@jitted
 def _forwards(kept: np.ndarray, added: np.ndarray) -> np.ndarray:
     memory = added.copy()
     for row in range(1, len(memory)):
@@ -122,7 +122,7 @@ def _forwards(kept: np.ndarray, added: np.ndarray) -> np.ndarray:
     return memory
 
 
-@kernel
+@jitted
 def _backwards(kept: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     total = slopes.copy()
     for row in range(len(total) - 2, -1, -1):

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.core.frame import Intrinsics
 from tools.stage.sets import HEIGHT, WIDTH
 from tools.stage.stereo import Quality, Stereo
@@ -54,7 +54,7 @@ def _enlarged(depth: np.ndarray, zoom: int) -> np.ndarray:
     return 1 / np.where(np.abs(smooth - sharp) < 0.02 * sharp, smooth, sharp)
 
 
-@kernel
+@jitted
 def _sources(matched: np.ndarray, clean: np.ndarray) -> np.ndarray:
     """A pixel shows its own surface, unless one beside it is much more like what was matched."""
     rows, columns = clean.shape

@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole
 from agent.core.shape import CELL, OUTPUTS
@@ -150,7 +150,7 @@ class Samples:
         return (changed | (self._sensors.noise(shape, 0, 2) + edges > rng.uniform(2.3, 5))).view(np.uint8)
 
 
-@kernel
+@jitted
 def _answer(
     depth: np.ndarray,
     owners: np.ndarray,
