@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from agent.core.frame import Frame
 from agent.core.insight import CameraInsight
 from agent.core.memory import SceneMemory
 from agent.core.shift import Shift
-from agent.core.state import RoomState
 from agent.core.view import BoxView, View
 from agent.detect import Detector
 from agent.detect.boxes import bodies_in_boxes
@@ -78,16 +78,19 @@ class Cameras:
     def confirm(self, targets: list[Target], found: Detections, t: float) -> set[int]:
         return self._check.confirm(targets, found, t)
 
-    def report(self, state: RoomState) -> RoomState:
+    def report(self) -> dict[str, Any]:
+        """Their fields of the room's state."""
         mounts = {name: scene.mount for name, scene in self._scenes.items()}
         problems = (f"{name}: {m.problem}" if name else m.problem for name, m in mounts.items() if m.problem)
         pose = mounts[""].pose if "" in mounts else None
-        state = replace(
-            state, count_unsure=self._dark or any(people.is_unsure for _, people in self._colors.values())
-        )
         qualities = [scene.reach.quality for scene in self._scenes.values() if scene.reach.quality]
-        state = replace(state, depth_quality=min(qualities, key=lambda one: one.lying_range_m, default=None))
-        return replace(state, pose=pose, cameras=self._conditions, pose_problem=next(problems, None))
+        return {
+            "pose": pose,
+            "pose_problem": next(problems, None),
+            "cameras": self._conditions,
+            "count_unsure": self._dark or any(people.is_unsure for _, people in self._colors.values()),
+            "depth_quality": min(qualities, key=lambda one: one.lying_range_m, default=None),
+        }
 
     def memories(self) -> dict[str, SceneMemory]:
         return self._memories | {

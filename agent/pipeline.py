@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from agent.activity import Activity
 from agent.cameras import Cameras
@@ -77,8 +78,10 @@ class Pipeline:
         people, events = self._activity.take(
             self.tap(Observation(t, dt, self._targets, faces, sight, found is None, shifts))
         )
-        state = RoomState(self.clock.frame, t, tuple(people), tuple(events), False, None, blind=found is None)
-        self._state = self._reported(self._tracker.report(self._cameras.report(state)))
+        reports = self._cameras.report() | self._tracker.report() | self._report()
+        self._state = RoomState(
+            self.clock.frame, t, tuple(people), tuple(events), blind=found is None, **reports
+        )
         return self._activity.with_alarms(self._state, t)
 
     def without_a_frame(self, state: RoomState, t: float) -> RoomState:
@@ -103,14 +106,14 @@ class Pipeline:
         return tuple(followed)
 
     def before_the_first_frame(self) -> RoomState:
-        return self._reported(RoomState(0, 0.0, (), (), False, None).blinded("starting"))
+        return RoomState(0, 0.0, (), (), pose=None, **self._report()).blinded("starting")
 
     def brought_up_to_date(self, state: RoomState) -> RoomState:
         """With what commands and the time can change between frames."""
-        return self._activity.with_alarms(self._reported(state), self.clock.t)
+        return self._activity.with_alarms(replace(state, **self._report()), self.clock.t)
 
-    def _reported(self, state: RoomState) -> RoomState:
-        return self._activity.report(replace(state, check_zones=self._cameras.check_zones), self.clock.t)
+    def _report(self) -> dict[str, Any]:
+        return {"check_zones": self._cameras.check_zones, **self._activity.report(self.clock.t)}
 
     def scenes(self) -> dict[str, SceneMemory]:
         return self._cameras.memories()

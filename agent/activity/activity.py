@@ -1,6 +1,7 @@
 """Keeps a watch on each track, and turns what it shows into people and events."""
 
 from dataclasses import replace
+from typing import Any
 
 from agent.activity.incidents import Incidents
 from agent.activity.stays import SAME_PLACE_M, Report, Stays
@@ -34,17 +35,17 @@ class Activity:
         self._present: dict[int, Person] = {}  # by id
         self.set_places(config, {}, 0.0)
 
-    def report(self, state: RoomState, t: float) -> RoomState:
+    def report(self, t: float) -> dict[str, Any]:
+        """Its fields of the room's state."""
         ringing = self.incidents.ringing
-        return replace(
-            state,
-            fall=bool(ringing),
-            acknowledged=bool(ringing) and all(incident.state == "answered" for incident in ringing),
-            zones=self.zones.states(t),
-            lines=dict(self.zones.totals),
-            beds=self.zones.beds(),
-            day=self.day,
-        )
+        return {
+            "fall": bool(ringing),
+            "acknowledged": bool(ringing) and all(incident.state == "answered" for incident in ringing),
+            "zones": self.zones.states(t),
+            "lines": dict(self.zones.totals),
+            "beds": self.zones.beds(),
+            "day": self.day,
+        }
 
     def with_alarms(self, state: RoomState, t: float) -> RoomState:
         """With whatever has fallen due by now, and all that has happened to incidents since the last call."""
@@ -54,7 +55,7 @@ class Activity:
         if not (changed or self.incidents.open or state.fall):
             return state
         changed = (*state.changed_incidents, *changed)
-        return self.report(replace(state, events=(*state.events, *events), changed_incidents=changed), t)
+        return replace(state, events=(*state.events, *events), changed_incidents=changed, **self.report(t))
 
     def ledger(self) -> Ledger:
         habits = Habits(self._ways_out.places, self._things.known)
@@ -148,7 +149,8 @@ class Activity:
             watch.present = self._is_in_the_room(person, watch.present) and not self._is_a_thing(watch)
             moves = self.zones.update(target.key, person, watch.present, t)
             if watch.present:
-                self._present[person.id] = replace(person, zones=self.zones.zones_of(target.key))
+                zones = self.zones.zones_of(target.key)
+                self._present[person.id] = replace(person, zones=zones) if zones else person
                 renamed |= {was: person.id} if was else {}
                 if person.id not in before:
                     later.append(Event.of("enter", person, **({"was": was} if was else {})))

@@ -4,7 +4,6 @@ import enum
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 
@@ -141,12 +140,15 @@ class Detections:
     box_views: tuple[BoxView, ...] = ()
     voxels: Voxels | None = None
 
-    @property
+    @cached_property
     def floor_known(self) -> bool:
         return self.voxels is not None and all(view.floor_known for view in self.views)
 
     def view_of(self, body: Body) -> View | None:
-        return next((view for view in self.views if view.frame.camera == body.camera), None)
+        for view in self.views:
+            if view.frame.camera == body.camera:
+                return view
+        return None
 
     def picture_of(self, body: Body) -> np.ndarray | None:
         """The colour picture that shows the body, if it is light enough to use."""
@@ -155,10 +157,8 @@ class Detections:
         return frame.color if (view or body.box) and frame.lit else None
 
     def sight(self, xyz: np.ndarray) -> np.ndarray:
-        return reduce(
-            np.minimum,
-            [view.sight(xyz) for view in self.views] + [view.sight(xyz) for view in self.box_views],
-        )
+        views: tuple[View | BoxView, ...] = (*self.views, *self.box_views)
+        return reduce(np.minimum, [view.sight(xyz) for view in views])
 
     def is_bare_floor(self, x: float, y: float) -> bool:
         """Whether a camera sees the floor around this place, with nothing on it."""
@@ -168,14 +168,13 @@ class Detections:
         """Of the body, the share that has a raised surface of the known room just beneath it."""
         if not len(xyz := body.xyz[::4]):
             return 0.0
-        beneath = self.furniture_at(xyz[:, 0], xyz[:, 1])
-        return float(np.mean((beneath > MATTRESS_M) & (beneath < xyz[:, 2] + MATTRESS_M)))
+        beneath = self.furniture_at(xyz)
+        return np.count_nonzero((beneath > MATTRESS_M) & (beneath < xyz[:, 2] + MATTRESS_M)) / len(xyz)
 
-    def furniture_at(self, x: Any, y: Any) -> Any:
-        """The height of the surface at a place, or at each of many; -1 if no camera sees it."""
-        return reduce(
-            np.maximum, [view.furniture_at(x, y) for view in self.views], np.full(np.shape(x), -1.0)
-        )
+    def furniture_at(self, points: np.ndarray) -> np.ndarray:
+        """The height of the surface beneath each point; -1 if no camera sees it."""
+        heights = [view.furniture_at(points) for view in self.views]
+        return reduce(np.maximum, heights) if heights else np.full(len(points), -1.0)
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,11 @@ class Pose:
         points = np.ascontiguousarray(xyz, np.float64).reshape(-1, 3)
         return _project(points, self.rotation, self.origin, lens.pinhole).reshape(xyz.shape)
 
+    def in_the_room(self, x: float, y: float, z: float) -> list[float]:
+        """One point of the camera's."""
+        rows = zip(self.rotation.tolist(), self.origin.tolist(), strict=True)
+        return [a * x + b * y + c * z + offset for (a, b, c), offset in rows]
+
     def back_project(self, depth: np.ndarray, lens: Intrinsics) -> np.ndarray:
         """The room point of each pixel of a depth picture in metres."""
         return _back_project(depth, self.rotation, self.origin, lens.pinhole)

@@ -91,10 +91,9 @@ class View:
             else Intrinsics(color.shape[1], len(color), *(zoom * part for part in lens.pinhole))
         )
 
-    def furniture_at(self, x: float | np.ndarray, y: float | np.ndarray) -> np.ndarray:
-        return _read_plan(self.furniture, np.column_stack([x, y]).astype(float), self.pose.origin).reshape(
-            np.shape(x)
-        )
+    def furniture_at(self, points: np.ndarray) -> np.ndarray:
+        """For rows that begin with x and y."""
+        return _read_plan(self.furniture, np.ascontiguousarray(points, np.float64), self.pose.origin)
 
     def points_at(self, pixels: np.ndarray) -> np.ndarray:
         """The room point of each flat index into the depth."""

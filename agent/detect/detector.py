@@ -11,14 +11,15 @@ from agent.core.body import WORTH_WATCHING, Body, Detections
 from agent.core.frame import Frame
 from agent.core.view import AT_PERSON, CLEAR, BoxView, View
 from agent.detect.attention import Attention
-from agent.detect.bodies import find_bodies
+from agent.detect.bodies import Findings, find_bodies
 from agent.detect.box_places import BoxPlaces
 from agent.detect.carve import figure_of, standing_people
 from agent.detect.mirrors import Mirrors
 from agent.detect.shapes import ShapeFinder
-from agent.detect.voxels import VoxelGrid, undo_viewpoint
+from agent.detect.voxels import VoxelGrid, solids
 
 SAME_M = 0.45  # between the places that two cameras give one person
+NO_CLOUD = np.zeros((0, 3), np.float32), np.zeros(0, np.float32), np.zeros(0, np.int64)
 
 
 class Detector:
@@ -30,17 +31,16 @@ class Detector:
 
     def detect(self, frame: Frame, views: list[View], box_views: list[BoxView], dt: float) -> Detections:
         bodies: list[Body] = []
-        clouds = [(np.zeros((0, 3), np.float32), np.zeros(0, np.float32), np.zeros(0, np.int64))]
+        clouds = []
         for view in views:
             attention = self._attention[view.frame.camera]
             found = find_bodies(self._finder, view, attention.window(view, dt))
             attention.bodies = [body for body in found.bodies if body.likeness > WORTH_WATCHING]
             reflections = self._mirrors[view.frame.camera].reflections(found.bodies, view, dt)
             numbers = _add(bodies, [body for body in found.bodies if body not in reflections])
-            xyz = undo_viewpoint(found.points.xyz, view.pose.origin)
-            owners = np.array([*(numbers.get(body, -1) for body in found.bodies), -1]).take(found.owners)
-            clouds.append((xyz, found.points.area_m2, owners))
-        centre = np.mean([view.pose.origin for view in views] or [view.origin for view in box_views], axis=0)
+            clouds.append(_cloud_of(found, numbers, view))
+        origins = [view.pose.origin for view in views] or [view.origin for view in box_views]
+        centre = sum(origins[1:], origins[0]) / len(origins)
         standing = np.zeros((0, 3))
         if box_views:
             standing = self._box_places.refine(standing_people(box_views, centre), box_views, dt)
@@ -48,10 +48,16 @@ class Detector:
         for x, y, height in standing.tolist():
             body, xyz, area_m2 = figure_of(x, y, height)
             clouds.append((xyz, area_m2, np.full(len(xyz), _add(bodies, [body])[body])))
-        xyz, area_m2, owners = map(np.concatenate, zip(*clouds, strict=True))
-        return Detections(
-            frame, bodies, tuple(views), tuple(box_views), self._grid.fill(xyz, area_m2, owners, centre)
-        )
+        cloud = clouds[0] if len(clouds) == 1 else map(np.concatenate, zip(NO_CLOUD, *clouds, strict=True))
+        xyz, area_m2, owners = cloud
+        voxels = self._grid.fill(xyz, area_m2, owners, centre.tolist())
+        return Detections(frame, bodies, tuple(views), tuple(box_views), voxels)
+
+
+def _cloud_of(found: Findings, numbers: dict[Body, int], view: View) -> tuple[np.ndarray, ...]:
+    fates = [(numbers.get(body, -1), body.is_sure) if body else (-1, False) for body in found.by_owner]
+    xyz, area_m2, _, owners, changed = found.points
+    return solids(xyz, area_m2, owners, changed, np.array(fates, np.int64).reshape(-1, 2), view.pose.origin)
 
 
 def _add(bodies: list[Body], more: list[Body]) -> dict[Body, int]:

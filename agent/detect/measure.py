@@ -12,17 +12,56 @@ BINS = 160
 TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stray points do not count
 CROWN_M = 0.15  # of the top, which says where the head is
 OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
+LEAST_POINTS = 6
 
 
 @kernel
-def measure(xyz: F32_2D, area: F32_1D, points: I64_1D, ceiling_m: float, camera: F64_1D) -> tuple[float, ...]:
+def measure(
+    xyz: F32_2D,
+    area: F32_1D,
+    pixels: I64_1D,
+    owners: I64_1D,
+    who: int,
+    ceiling_m: float,
+    camera: F64_1D,
+    depth: F32_2D,
+    noise: F32_2D,
+) -> tuple[np.ndarray, np.ndarray, tuple[float, ...], tuple[bool, float]]:
+    """That owner's own points and pixels, their `_extent` and their `_cuts`. Too few points give none."""
+    own_xyz, own_area, own_pixels = _owned_by(who, xyz, area, pixels, owners)
+    if len(own_xyz) < LEAST_POINTS:
+        return own_xyz[:0], own_pixels[:0], (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), (False, 0.0)
+    extent = _extent(own_xyz, own_area, ceiling_m, camera)
+    return own_xyz, own_pixels, extent, _cuts(own_xyz, own_pixels, extent[0], depth, noise)
+
+
+@jitted
+def _owned_by(
+    who: int, xyz: np.ndarray, area: np.ndarray, pixels: np.ndarray, owners: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    size = count = 0
+    for point in range(len(owners)):
+        size += owners[point] == who
+    own_xyz, own_area = np.empty((size, 3), np.float32), np.empty(size, np.float32)
+    own_pixels = np.empty(size, np.int64)
+    for point in range(len(owners)):
+        if owners[point] == who:
+            for axis in range(3):
+                own_xyz[count, axis] = xyz[point, axis]
+            own_area[count], own_pixels[count] = area[point], pixels[point]
+            count += 1
+    return own_xyz, own_area, own_pixels
+
+
+@jitted
+def _extent(xyz: np.ndarray, area: np.ndarray, ceiling_m: float, camera: np.ndarray) -> tuple[float, ...]:
     """Top, level, bottom, length, width, head x, head y and area, as `Body` has them. The top is below `ceiling_m`."""
     layers = np.zeros(BINS)
     total = level = 0.0
     lowest = top = np.inf
-    for point in points:
+    for point in range(len(xyz)):
         lowest = min(lowest, xyz[point, 2])
-    for point in points:
+    for point in range(len(xyz)):
         layers[min(int((xyz[point, 2] - lowest) / BIN_M), BINS - 1)] += area[point]
         total += area[point]
         level += area[point] * xyz[point, 2]
@@ -30,14 +69,14 @@ def measure(xyz: F32_2D, area: F32_1D, points: I64_1D, ceiling_m: float, camera:
     top = lowest + BIN_M * (np.searchsorted(below, total - TIP_AREA_M2) + 1)
     top = max(ceiling_m - CROWN_M, lowest + BIN_M) if top > ceiling_m else top
     bottom = lowest + BIN_M * np.searchsorted(below, total / 20)
-    head_x, head_y = _centre(xyz, area, points, top - CROWN_M)
+    head_x, head_y = _centre(xyz, area, top - CROWN_M)
     away = BODY_RADIUS_M / np.sqrt(
         (head_x - camera[0]) ** 2 + (head_y - camera[1]) ** 2 + (top - camera[2]) ** 2
     )
     head_x, head_y = head_x + away * (head_x - camera[0]), head_y + away * (head_y - camera[1])
-    middle_x, middle_y = _centre(xyz, area, points, -np.inf)
+    middle_x, middle_y = _centre(xyz, area, -np.inf)
     xx = xy = yy = 0.0
-    for point in points:
+    for point in range(len(xyz)):
         dx, dy = xyz[point, 0] - middle_x, xyz[point, 1] - middle_y
         xx += area[point] * dx * dx
         xy += area[point] * dx * dy
@@ -49,9 +88,9 @@ def measure(xyz: F32_2D, area: F32_1D, points: I64_1D, ceiling_m: float, camera:
 
 
 @jitted
-def _centre(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, above: float) -> tuple[float, float]:
+def _centre(xyz: np.ndarray, area: np.ndarray, above: float) -> tuple[float, float]:
     x = y = total = 0.0
-    for point in points:
+    for point in range(len(xyz)):
         if xyz[point, 2] >= above:
             x += area[point] * xyz[point, 0]
             y += area[point] * xyz[point, 1]
@@ -59,22 +98,22 @@ def _centre(xyz: np.ndarray, area: np.ndarray, points: np.ndarray, above: float)
     return x / total, y / total
 
 
-@kernel
-def cuts(
-    xyz: F32_2D, pixels: I64_1D, points: I64_1D, top: float, depth: F32_2D, noise: F32_2D
+@jitted
+def _cuts(
+    xyz: np.ndarray, pixels: np.ndarray, top: float, depth: np.ndarray, noise: np.ndarray
 ) -> tuple[bool, float]:
     """Whether the body's top may go on out of sight, and the share of its outline on the picture's edge."""
     (rows, columns), flat = depth.shape, depth.ravel()
     side = max(2, columns // 40)  # stereo cameras have a blind strip at one side
     tip = blocked = on_edge = 0
     nearest, highest = np.inf, -np.inf
-    for point in points:
+    for point in range(len(xyz)):
         highest = max(highest, xyz[point, 2])
     top = min(top, highest)  # another camera may see more
-    for point in points:
+    for point in range(len(xyz)):
         if xyz[point, 2] > top - 0.3:
             nearest = min(nearest, flat[pixels[point]])
-    for point in points:
+    for point in range(len(xyz)):
         row = int((pixels[point] + 1 / 2) * (1 / columns))  # far quicker than dividing
         column = pixels[point] - row * columns
         at_edge = row < 2 or row >= rows - 2 or column < side or column >= columns - side
@@ -90,4 +129,4 @@ def cuts(
             if 0 < depth[r, c] < in_front:
                 blocked += 1
                 break
-    return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(points))))
+    return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(xyz))))

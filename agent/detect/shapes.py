@@ -9,7 +9,7 @@ from agent.compute.small_net import SmallNet
 from agent.core.pose import Pinhole
 from agent.detect import votes
 from agent.detect.channels import CHANNELS, fill_channels
-from agent.detect.outline import outlines
+from agent.detect.outline import features_of
 
 STRIDE = 16  # the model takes multiples of it
 
@@ -21,15 +21,15 @@ class ShapeFinder:
 
     def find(
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As `votes.group`, and each person's log odds. `height_m` is 0 where no floor is known."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """As `describe`, and each person's log odds."""
         people, owners, features = self.describe(depth, changed, lens, up, height_m)
-        return people, owners, self._judge(features)
+        return people, owners, features, self._judge(features)
 
     def describe(
         self, depth: np.ndarray, changed: np.ndarray, lens: Pinhole, up: np.ndarray, height_m: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As `find`, with what the judge is told in place of its word."""
+        """As `votes.group`, and each person's features. `height_m` is 0 where no floor is known."""
         up = np.ascontiguousarray(up, float)
         shape = 1, CHANNELS, *(-(-side // STRIDE) * STRIDE for side in depth.shape)
         if len(self._room) < math.prod(shape):
@@ -38,15 +38,4 @@ class ShapeFinder:
         inputs[..., len(depth) :, :] = inputs[..., depth.shape[1] :] = 0
         fill_channels(depth, changed, lens, up, height_m, inputs[0])
         people, owners = votes.group(self._model(inputs)[0][0], depth, changed, lens)
-        sizes = np.log(people[:, [votes.PIXELS, votes.AREA, votes.SUREST, votes.ERROR]] + 1e-3)
-        said = people[
-            :, [votes.LOG_ODDS, votes.CHANGED, votes.SCATTER, votes.NEXT, votes.FLOOR_AT, votes.STATURE_AT]
-        ]
-        heights = (people[:, : votes.POSTURES_AT].reshape(-1, 3, 3) @ up + height_m) * (height_m > 0)
-        measured = outlines(owners, len(people), depth, changed, lens, up, height_m)
-        return people, owners, np.hstack([sizes, said, postures_of(people), heights, measured])
-
-
-def postures_of(people: np.ndarray) -> np.ndarray:
-    odds = np.exp(people[:, votes.POSTURES_AT : votes.FLOOR_AT])
-    return odds / odds.sum(axis=1, keepdims=True)
+        return people, owners, features_of(people, owners, depth, changed, lens, up, height_m)

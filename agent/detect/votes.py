@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.compute.arrays import F32_2D, F32_3D, F64_1D, F64_2D, I64_1D, U8_2D
+from agent.compute.arrays import F32_2D, F32_3D, U8_2D
 from agent.compute.kernel import jitted, kernel
 from agent.core import shape
 from agent.core.pose import Pinhole
@@ -21,29 +21,46 @@ FIELDS = NEXT + 1
 POINTS_FROM, POSTURES_FROM = shape.CENTRE.start, shape.POSTURE.start
 
 
-def group(
-    out: np.ndarray, depth: np.ndarray, changed: np.ndarray, lens: Pinhole
-) -> tuple[np.ndarray, np.ndarray]:
+@kernel
+def group(out: F32_3D, depth: F32_2D, changed: U8_2D, lens: Pinhole) -> tuple[np.ndarray, np.ndarray]:
     """A row for each person, the strongest first; and for each pixel, the number of its person or -1."""
     cells, owners = _cells(out, depth, changed, lens)
-    weights = cells[:, AREA] / (1 + np.exp(-cells[:, LOG_ODDS])) / cells[:, ERROR] ** 2
-    order = (-weights / cells[:, AREA] * cells[:, PIXELS]).argsort(kind="stable")
-    people, numbers = _gather(cells, weights, order)
-    return people, numbers.take(owners)
+    weights, doubts = np.empty(len(cells)), np.empty(len(cells))
+    for at in range(len(cells)):
+        weights[at] = cells[at, AREA] / (1 + np.exp(-cells[at, LOG_ODDS])) / cells[at, ERROR] ** 2
+        doubts[at] = -weights[at] / cells[at, AREA] * cells[at, PIXELS]
+    people, numbers = _gather(cells, weights, doubts)
+    flat = owners.reshape(-1)
+    for at in range(len(flat)):
+        if flat[at] >= 0:
+            flat[at] = numbers[flat[at]]
+    return people, owners
 
 
-@kernel
-def _cells(out: F32_3D, depth: F32_2D, changed: U8_2D, lens: Pinhole) -> tuple[np.ndarray, np.ndarray]:
+@jitted
+def _likely_cells(out: np.ndarray) -> list[tuple[int, int]]:
+    """Most cells have no pixel that could be anyone's."""
+    likely = []
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            pixels = 0
+            for at in range(CELL * CELL):
+                pixels += out[y, x, at] > np.float32(LEAST - IF_CHANGED)
+            if pixels:
+                likely.append((y, x))
+    return likely
+
+
+@jitted
+def _cells(
+    out: np.ndarray, depth: np.ndarray, changed: np.ndarray, lens: Pinhole
+) -> tuple[np.ndarray, np.ndarray]:
     fx, fy, cx, cy = lens
     (rows, columns), kept, count = depth.shape, np.zeros(CELL * CELL, np.bool_), 0
-    cells, owners = np.empty((out.shape[0] * out.shape[1], FIELDS)), np.full(depth.shape, -1, np.int32)
-    for y, x in np.ndindex(out.shape[0], out.shape[1]):
-        best, surface, likely = LEAST - IF_CHANGED, 0.0, False
-        for at in range(CELL * CELL):
-            likely |= out[y, x, at] > best
-        if not likely:
-            continue
-        said = out[y, x]
+    likely = _likely_cells(out)
+    cells, owners = np.empty((len(likely), FIELDS)), np.full(depth.shape, -1, np.int32)
+    for y, x in likely:
+        best, surface, said = LEAST - IF_CHANGED, 0.0, out[y, x]
         for at in range(CELL * CELL):
             row, column = CELL * y + at // CELL, CELL * x + at % CELL
             kept[at] = (
@@ -81,13 +98,23 @@ def _apart_m(rows: np.ndarray, at: int, others: np.ndarray, other: int) -> float
     return np.sqrt(x**2 + y**2 + (ALONG_THE_RAY * z) ** 2)
 
 
-@kernel
-def _gather(cells: F64_2D, weights: F64_1D, order: I64_1D) -> tuple[np.ndarray, np.ndarray]:
+@jitted
+def _surest_free(doubts: np.ndarray, numbers: np.ndarray) -> int:
+    best, least = -1, np.inf
+    for at in range(len(doubts)):
+        if numbers[at] < 0 and doubts[at] < least:
+            best, least = at, doubts[at]
+    return best
+
+
+@jitted
+def _gather(cells: np.ndarray, weights: np.ndarray, doubts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The surest free cell starts a person, whose centre shifts to the mean of the votes near it."""
-    people, numbers, count = np.zeros((MAX_PEOPLE, 3)), np.full(len(cells) + 1, -1, np.int32), 0
-    for seed in order:
-        if numbers[seed] >= 0 or count == MAX_PEOPLE:
-            continue
+    people, numbers, count = np.zeros((MAX_PEOPLE, 3)), np.full(len(cells), -1, np.int32), 0
+    for _ in range(MAX_PEOPLE):
+        seed = _surest_free(doubts, numbers)
+        if seed < 0:
+            break
         for at in range(3):
             people[count, at] = cells[seed, at]
         for _ in range(2):
@@ -107,15 +134,17 @@ def _gather(cells: F64_2D, weights: F64_1D, order: I64_1D) -> tuple[np.ndarray, 
     for at, weight in enumerate(weights):
         if numbers[at] < 0:
             continue
+        nearest_m = _apart_m(cells, at, people, numbers[at])
         for other in range(count):
-            if _apart_m(cells, at, people, other) < _apart_m(cells, at, people, numbers[at]):
-                numbers[at] = other
+            apart_m = _apart_m(cells, at, people, other)
+            if apart_m < nearest_m:
+                numbers[at], nearest_m = other, apart_m
         who, pixels = numbers[at], cells[at, PIXELS]
         totals[who] += weight
         for field in range(AREA + 1):
             share = weight if field < LOG_ODDS else pixels if field < PIXELS else 1
             sums[who, field] += cells[at, field] * share
-        sums[who, SCATTER] += pixels * _apart_m(cells, at, people, who)
+        sums[who, SCATTER] += pixels * nearest_m
         sums[who, SUREST] += cells[at, AREA] * max(cells[at, LOG_ODDS], 0)
     for at, own in enumerate(sums):
         for field in range(PIXELS):

@@ -1,8 +1,10 @@
 """Stacks points into columns of floor-aligned voxels."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from agent.compute.arrays import F32_1D, F32_2D, F64_1D, I32_2D, I64_1D
+from agent.compute.arrays import F32_1D, F32_2D, F64_1D, I32_2D, I64_1D, I64_2D, U8_1D
 from agent.compute.kernel import kernel
 from agent.core.body import Voxels
 
@@ -18,26 +20,39 @@ class VoxelGrid:
     def __init__(self) -> None:
         self._index = np.full((CELLS, CELLS), -1, np.int32)  # of the column in each cell
 
-    def fill(self, xyz: np.ndarray, area_m2: np.ndarray, owners: np.ndarray, centre: np.ndarray) -> Voxels:
-        corner = centre[:2] - CELLS * CELL_M / 2
-        cells, *columns = _fill(xyz, area_m2, owners, corner, self._index)
-        return Voxels(CELL_M, corner + (cells + 0.5) * CELL_M, *columns)
+    def fill(
+        self, xyz: np.ndarray, area_m2: np.ndarray, owners: np.ndarray, centre: Sequence[float]
+    ) -> Voxels:
+        corner = centre[0] - CELLS * CELL_M / 2, centre[1] - CELLS * CELL_M / 2
+        return Voxels(CELL_M, *_fill(xyz, area_m2, owners, corner, self._index))
 
 
 @kernel
-def undo_viewpoint(xyz: F32_2D, camera: F64_1D) -> np.ndarray:
-    """Moves surface points along the floor to where the body's upright axis would be."""
-    moved = xyz.copy()
+def solids(
+    xyz: F32_2D, area: F32_1D, owners: I64_1D, changed: U8_1D, fates: I64_2D, camera: F64_1D
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The points that have changed or are surely someone's, moved along the floor to the body's upright axis.
+
+    `fates` has a row for each owner: the number of its body or -1, and whether that is surely someone.
+    """
+    moved, areas, numbers, count = np.empty_like(xyz), np.empty_like(area), np.empty_like(owners), 0
     for at in range(len(xyz)):
+        owner = owners[at]
+        if not (changed[at] or (owner >= 0 and fates[owner, 1])):
+            continue
         dx, dy, dz = xyz[at, 0] - camera[0], xyz[at, 1] - camera[1], xyz[at, 2] - camera[2]
         share = BODY_RADIUS_M / np.sqrt(dx * dx + dy * dy + dz * dz)
-        moved[at, 0] += dx * share
-        moved[at, 1] += dy * share
-    return moved
+        moved[count, 0], moved[count, 1] = xyz[at, 0] + dx * share, xyz[at, 1] + dy * share
+        moved[count, 2], areas[count] = xyz[at, 2], area[at]
+        numbers[count] = fates[owner, 0] if owner >= 0 else -1
+        count += 1
+    return moved[:count], areas[:count], numbers[:count]
 
 
 @kernel
-def _fill(xyz: F32_2D, area: F32_1D, owners: I64_1D, corner: F64_1D, index: I32_2D) -> tuple[np.ndarray, ...]:
+def _fill(
+    xyz: F32_2D, area: F32_1D, owners: I64_1D, corner: tuple[float, float], index: I32_2D
+) -> tuple[np.ndarray, ...]:
     size, used = len(xyz), 0
     cells, tops, areas = np.empty((size, 2), np.int32), np.empty(size), np.empty(size)
     layers, counts, owner = np.empty(size, np.int64), np.empty(size, np.int32), np.empty(size, np.int64)
@@ -54,6 +69,9 @@ def _fill(xyz: F32_2D, area: F32_1D, owners: I64_1D, corner: F64_1D, index: I32_
         if owners[point] >= 0 and (owner[column] < 0 or xyz[point, 2] > tops[column]):
             owner[column] = owners[point]
         tops[column], areas[column] = max(tops[column], xyz[point, 2]), areas[column] + area[point]
+    xy = np.empty((used, 2))
     for column in range(used):
         index[cells[column, 1], cells[column, 0]] = -1
-    return cells[:used], counts[:used], tops[:used], areas[:used], owner[:used]
+        for axis in range(2):
+            xy[column, axis] = corner[axis] + (cells[column, axis] + 0.5) * CELL_M
+    return xy, counts[:used], tops[:used], areas[:used], owner[:used]

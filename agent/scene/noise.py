@@ -32,20 +32,17 @@ class Noise:
         self._patches: np.ndarray | None = None
 
     def measure(self, depth: np.ndarray, room: np.ndarray, dt: float) -> None:
-        now = _by_patch(depth, room)
-        known = np.sort(now[now > 0])
-        if not len(known):
+        now, usual = _by_patch(depth, room)
+        if not usual:
             return
-        usual = known.item(len(known) // 2)
-        now[now == 0] = usual
         if self._patches is None:
             self._patches, self.usual = now, usual
-        rise, fall = (np.float32(1 - math.exp(-dt / seconds)) for seconds in (RISE_S, FALL_S))
+        rise, fall = 1 - math.exp(-dt / RISE_S), 1 - math.exp(-dt / FALL_S)
         # One look at a patch is too few to go by, but the whole picture's is enough to say that the noise has risen.
-        self._patches += fall * (now - self._patches)
         before = self.usual
-        self.usual += float(rise if usual > 1.3 * before else fall) * (usual - before)
-        self._patches *= np.float32(self.usual / (before + fall * (usual - before)))
+        self.usual += (rise if usual > 1.3 * before else fall) * (usual - before)
+        gain = self.usual / (before + fall * (usual - before))
+        cv2.addWeighted(self._patches, gain * (1 - fall), now, gain * fall, 0, self._patches)
         cv2.resize(cv2.blur(self._patches, (3, 3)), self.by_pixel.shape[::-1], self.by_pixel)
 
 
@@ -65,8 +62,8 @@ def without_ripple(room: np.ndarray, noise: float) -> np.ndarray:
 
 
 @kernel
-def _by_patch(depth: F32_2D, room: F32_2D) -> np.ndarray:
-    """Each patch's noise; 0 if too little of it can be compared.
+def _by_patch(depth: F32_2D, room: F32_2D) -> tuple[np.ndarray, float]:
+    """Each patch's noise, and their median. Where too little can be compared, a patch takes that, and that is 0.
 
     Only what is farther than the room counts, since no person can cause that. And it counts only as far as it is
     farther than the readings beside it too, since a camera that has moved shifts whole surfaces.
@@ -91,7 +88,27 @@ def _by_patch(depth: F32_2D, room: F32_2D) -> np.ndarray:
                     count += (beyond > 0) & (bump > 0)
             if count >= LEAST_SAMPLES:
                 patches[y, x] = min(PER_MEAN * _mean_without_outliers(strays[:count]), MOST)
-    return patches
+    usual = _median_of_known(patches.reshape(-1))
+    for y in range(down):
+        for x in range(across):
+            patches[y, x] = patches[y, x] or usual
+    return patches, usual
+
+
+@jitted
+def _median_of_known(values: np.ndarray) -> float:
+    """Of those above 0. They are few, so each is ranked against all."""
+    known = 0
+    for value in values:
+        known += value > 0
+    for value in values:
+        lower = not_higher = 0
+        for at in range(len(values)):
+            lower += (values[at] > 0) & (values[at] < value)
+            not_higher += (values[at] > 0) & (values[at] <= value)
+        if lower <= known // 2 < not_higher:
+            return float(value)
+    return 0.0
 
 
 @jitted

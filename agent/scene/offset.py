@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field
 
-import cv2
 import numpy as np
 
 from agent.compute.arrays import F32_2D, F64_1D, F64_2D
-from agent.compute.kernel import kernel
+from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole, Pose
+
+NO_TURN, NO_SHIFT = np.eye(3), np.zeros(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +20,15 @@ class Offset:
     Before that, inverse depth `w` is put right as `gain * w + bias`. A warm stereo camera errs in both.
     """
 
-    rotation: np.ndarray = field(default_factory=lambda: np.eye(3))
-    translation: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    rotation: np.ndarray = field(default_factory=lambda: NO_TURN)
+    translation: np.ndarray = field(default_factory=lambda: NO_SHIFT)
     gain: float = 1.0
     bias: float = 0.0
 
     @property
     def turn_deg(self) -> float:
-        return math.degrees(math.acos(min(1.0, (self.rotation.trace() - 1) / 2)))
+        trace = sum(self.rotation.diagonal().tolist())
+        return math.degrees(math.acos(min(1.0, (trace - 1) / 2)))
 
     @property
     def travel_m(self) -> float:
@@ -40,15 +42,6 @@ class Offset:
     def way_back(self) -> "Offset":
         return Offset(self.rotation.T.copy(), -self.rotation.T @ self.translation)
 
-    def as_vector(self) -> np.ndarray:
-        return np.concatenate(
-            [cv2.Rodrigues(self.rotation)[0][:, 0], self.translation, (self.gain - 1, self.bias)]
-        )
-
-    def stepped(self, step: np.ndarray) -> "Offset":
-        rotation = cv2.Rodrigues(step[:3])[0] @ self.rotation
-        return Offset(rotation, self.translation + step[3:6], self.gain + step[6], self.bias + step[7])
-
     def moved(self, pose: Pose) -> Pose:
         """Where the camera that had this pose is now."""
         return Pose(pose.rotation @ self.rotation, pose.origin + pose.rotation @ self.translation)
@@ -59,6 +52,34 @@ class Offset:
     def undo(self, depth: np.ndarray, lens: Intrinsics) -> tuple[np.ndarray, np.ndarray]:
         """The picture as the camera would have taken it before, and each pixel's flat index in this one, or -1."""
         return _warp(self.without_drift(depth), lens.pinhole, self.rotation, self.translation)
+
+
+@jitted
+def axis_of(rotation: np.ndarray) -> tuple[float, float, float]:
+    """As long as the turn in radians, for a turn of less than half a circle."""
+    x, y, z = (
+        rotation[2, 1] - rotation[1, 2],
+        rotation[0, 2] - rotation[2, 0],
+        rotation[1, 0] - rotation[0, 1],
+    )
+    twice_the_sine = max(math.sqrt(x * x + y * y + z * z), 1e-12)
+    angle = math.atan2(twice_the_sine, rotation[0, 0] + rotation[1, 1] + rotation[2, 2] - 1)
+    return x * angle / twice_the_sine, y * angle / twice_the_sine, z * angle / twice_the_sine
+
+
+@jitted
+def turned(rotation: np.ndarray, x: float, y: float, z: float) -> np.ndarray:
+    """Further, about such an axis. It is Rodrigues' formula for each column."""
+    angle = max(math.sqrt(x * x + y * y + z * z), 1e-12)
+    x, y, z, cos, sin = x / angle, y / angle, z / angle, math.cos(angle), math.sin(angle)
+    out = np.empty((3, 3))
+    for column in range(3):
+        a, b, c = rotation[0, column], rotation[1, column], rotation[2, column]
+        along = (x * a + y * b + z * c) * (1 - cos)
+        out[0, column] = a * cos + (y * c - z * b) * sin + x * along
+        out[1, column] = b * cos + (z * a - x * c) * sin + y * along
+        out[2, column] = c * cos + (x * b - y * a) * sin + z * along
+    return out
 
 
 @kernel

@@ -14,7 +14,7 @@ from agent.compute.arrays import F32_2D, F32_3D, F64_1D, F64_2D, U8_2D
 from agent.compute.kernel import jitted, kernel
 from agent.core.frame import Intrinsics
 from agent.core.pose import Pinhole
-from agent.scene.offset import Offset
+from agent.scene.offset import Offset, axis_of, turned
 
 SAMPLES, MIN_SAMPLES = 700, 60
 # How far a sample may lie off the room and still fit, in inverse depth: 5 cm at 3 m, or more with noise.
@@ -100,14 +100,17 @@ class Steady:
         widths: tuple[int, ...],
         usual: np.ndarray = USUAL,
     ) -> Fit:
-        priors = np.array([usual, USUAL]) ** -2
-        for width in (*sorted(2 * widths, reverse=True), 1, 1, 1):
-            figures, normal, slope = self._measure(samples, people, offset, width)
-            step, size, pull = _step(normal, slope, offset.as_vector(), priors)
-            offset = offset.stepped(step)
-            if width == 1 and size < 1:  # within its own error
-                break
-        return Fit(offset.drift if usual is STILL else offset, *figures, pull)
+        motion = offset.rotation, offset.translation, offset.gain, offset.bias
+        schedule = np.array([*sorted(2 * widths, reverse=True), 1, 1, 1], float)
+        rotation, translation, gain, bias, figures, pull = _refined(
+            samples, self._surface, people, self._lens.pinhole, *motion, schedule, self.noise, usual
+        )
+        is_still = usual is STILL
+        return Fit(
+            Offset(gain=gain, bias=bias) if is_still else Offset(rotation, translation, gain, bias),
+            *figures,
+            pull,
+        )
 
     def _measure(self, samples: np.ndarray, people: np.ndarray, offset: Offset, width: int) -> Measured:
         motion = offset.rotation, offset.translation, offset.gain, offset.bias
@@ -119,15 +122,44 @@ def _best(fits: list[Fit]) -> Fit:
 
 
 @kernel
-def _step(normal: F64_2D, slope: F64_1D, now: F64_1D, priors: F64_2D) -> tuple[np.ndarray, float, float]:
-    """The step under the first prior, its size in squared errors, and the `pull` under the second."""
-    normal, slope = normal / CORRELATED, slope / CORRELATED
-    step = -_solved(normal, priors[0], slope + now * priors[0])
-    return (
-        step,
-        (normal * step * step.reshape(-1, 1)).sum(),
-        (slope * _solved(normal, priors[1], slope)).sum(),
-    )
+def _refined(
+    samples: F64_2D,
+    surface: F32_3D,
+    people: U8_2D,
+    pinhole: Pinhole,
+    rotation: F64_2D,
+    translation: F64_1D,
+    gain: float,
+    bias: float,
+    widths: F64_1D,
+    noise: float,
+    usual: F64_1D,
+) -> tuple[np.ndarray, np.ndarray, float, float, tuple[float, float, float, float], float]:
+    """The offset after a step for each of the `widths`; and the figures and the pull of a `Fit`, before the last."""
+    prior, now, translation = 1 / usual**2, np.empty(len(usual)), translation.copy()
+    for width in widths:
+        figures, normal, slope = _measure(
+            samples, surface, people, pinhole, rotation, translation, gain, bias, width, noise
+        )
+        normal, slope = normal / CORRELATED, slope / CORRELATED
+        now[0], now[1], now[2] = axis_of(rotation)
+        now[3], now[4], now[5], now[6], now[7] = (
+            translation[0],
+            translation[1],
+            translation[2],
+            gain - 1,
+            bias,
+        )
+        step = -_solved(normal, prior, slope + now * prior)
+        pull = (slope * _solved(normal, 1 / USUAL**2, slope)).sum()
+        rotation = turned(rotation, step[0], step[1], step[2])
+        for axis in range(3):
+            translation[axis] += step[3 + axis]
+        gain, bias = gain + step[6], bias + step[7]
+        squared_errors = (normal * step * step.reshape(-1, 1)).sum()
+        if width == 1 and squared_errors < 1:
+            break
+    return rotation, translation, gain, bias, figures, pull
 
 
 @jitted

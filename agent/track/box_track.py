@@ -1,9 +1,8 @@
 """A track that follows a box in a picture without depth."""
 
 import math
-from dataclasses import replace
 
-from agent.core.body import USUAL_STATURE_M, Body, Box, Contact, Detections, Target
+from agent.core.body import USUAL_STATURE_M, Body, Box, Contact, Detections
 from agent.track import belief as rates
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.track import Track
@@ -33,8 +32,9 @@ class BoxTrack(Track):
         width = self._aspect * height
         return self.motion.x - width / 2, self.motion.y - height / 2, width, height
 
-    def target(self) -> Target:
-        return replace(super().target(), box=self.box if self._trusted else None)
+    @property
+    def trusted_box(self) -> Box | None:
+        return self.box if self._trusted else None
 
     def is_in_plain_view(self, tracks: list[Track]) -> bool:
         others = [

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from agent.core.body import DOWN_M, ENOUGH_M2, Contact, Detections
+from agent.compute.arrays import F32_2D, F64_1D, F64_2D, I64_1D, U8_1D
+from agent.compute.kernel import kernel
+from agent.core.body import DOWN_M, ENOUGH_M2, Body, Contact, Detections, Voxels
 from agent.core.view import SIGHTS
 from agent.track.depth_track import DepthTrack
 from agent.track.track import Place, Track
@@ -38,25 +40,43 @@ _RINGS = (
     (CIRCLE, (1.1,)),
 )
 PROBES = np.array([(x, y, z) for ring, heights in _RINGS for z in heights for x, y in ring])
+BENEATH_PROBES = np.array([(2 * x, 2 * y, 0) for x, y in TRUNK])
 COUNTS = np.array([len(ring) * len(heights) for ring, heights in _RINGS] + [SURFACE_PROBES])
 FIRST_BINS = np.repeat(SIGHTS * np.arange(len(PROBED)), COUNTS)
 SHARES = np.repeat(1 / COUNTS, COUNTS)
 
 
 def clues_of(
-    track: DepthTrack, tracks: list[Track], lost: Iterable[tuple[float, Place]], found: Detections, t: float
-) -> list[float]:
-    """In the order of NAMES. `lost` has when and where people were last seen whose tracks have ended."""
-    return [
-        *_history(track, t),
-        *_motion(track),
-        *_body(track),
-        *_room(track, found),
-        *_beneath(track, found),
-        *_change(track, found),
-        *_others(track, tracks, lost, t),
-        *_sightings(track, found),
+    judged: list[DepthTrack],
+    tracks: list[Track],
+    lost: Iterable[tuple[float, Place]],
+    found: Detections,
+    t: float,
+) -> np.ndarray:
+    """A row for each of the `judged`, in the order of NAMES.
+
+    `lost` has when and where people were last seen whose tracks have ended.
+    """
+    voxels, points = found.voxels, np.empty((len(judged), len(FIRST_BINS), 3))
+    assert voxels
+    for track, own in zip(judged, points, strict=True):
+        _place_probes(track.motion.x, track.motion.y, track.body.xyz, own)
+    around = (points[:, :1] + BENEATH_PROBES).reshape(-1, 3)
+    surfaces_m = found.furniture_at(around).reshape(len(judged), -1).tolist()
+    sightings = _shares(found.sight(points.reshape(-1, 3)))
+    rows = [
+        [
+            *_history(track, t),
+            *_motion(track),
+            *_body(track),
+            *_room(track, found),
+            *_beneath(track, own_m),
+            *_change(track, found.bodies, voxels),
+            *_others(track, tracks, lost, t),
+        ]
+        for track, own_m in zip(judged, surfaces_m, strict=True)
     ]
+    return np.concatenate([rows, sightings], axis=1, dtype=np.float32)
 
 
 def _history(track: DepthTrack, t: float) -> tuple[float, ...]:
@@ -90,20 +110,31 @@ def _room(track: DepthTrack, found: Detections) -> tuple[float, ...]:
     return found.floor_known, view.room_is_new, math.hypot(x - camera_x, y - camera_y), camera_m, inside_m
 
 
-def _beneath(track: DepthTrack, found: Detections) -> tuple[float, ...]:
-    xs, ys = PROBES[: len(TRUNK), 0], PROBES[: len(TRUNK), 1]
-    surfaces_m = found.furniture_at(track.motion.x + 2 * xs, track.motion.y + 2 * ys).tolist()
+def _beneath(track: DepthTrack, surfaces_m: list[float]) -> tuple[float, ...]:
     return surfaces_m[0] >= 0, max(surfaces_m[0], 0), max(*surfaces_m, 0), track.share_on_a_mattress
 
 
-def _change(track: DepthTrack, found: Detections) -> tuple[float, ...]:
+def _change(track: DepthTrack, bodies: list[Body], voxels: Voxels) -> tuple[float, float]:
     """The sizes of what has changed around them, and is not plainly anyone."""
-    voxels = found.voxels
-    assert voxels
-    is_taken = np.array([*(body.is_sure or body is track.body for body in found.bodies), False])
-    near = np.hypot(voxels.xy[:, 0] - track.motion.x, voxels.xy[:, 1] - track.motion.y) < AROUND_M
-    loose_m2 = voxels.area_m2 * (near & ~is_taken.take(voxels.owners))
-    return tuple(np.sqrt(np.bincount(voxels.tops > DOWN_M, loose_m2, 2)).tolist())
+    is_taken = np.array([body.is_sure or body is track.body for body in bodies], np.uint8)
+    place = track.motion.x, track.motion.y
+    return _loose_sizes(voxels.xy, voxels.tops, voxels.area_m2, voxels.owners, is_taken, place)
+
+
+@kernel
+def _loose_sizes(
+    xy: F64_2D, tops: F64_1D, area_m2: F64_1D, owners: I64_1D, is_taken: U8_1D, place: tuple[float, float]
+) -> tuple[float, float]:
+    low_m2 = high_m2 = 0.0
+    for column in range(len(xy)):
+        is_near = (xy[column, 0] - place[0]) ** 2 + (xy[column, 1] - place[1]) ** 2 < AROUND_M**2
+        if not is_near or (owners[column] >= 0 and is_taken[owners[column]]):
+            continue
+        if tops[column] > DOWN_M:
+            high_m2 += area_m2[column]
+        else:
+            low_m2 += area_m2[column]
+    return math.sqrt(low_m2), math.sqrt(high_m2)
 
 
 def _others(
@@ -133,9 +164,22 @@ def _others(
     return older, younger, anyone, successor, math.exp(-min(fading, default=math.inf))
 
 
-def _sightings(track: DepthTrack, found: Detections) -> list[float]:
-    """For each of PROBED, the share of its points that is clear, behind something, outside the picture, and so on."""
-    xyz = track.body.xyz
-    surface = xyz.take(np.arange(SURFACE_PROBES) * len(xyz) // SURFACE_PROBES, axis=0)
-    points = np.concatenate([PROBES + np.array([track.motion.x, track.motion.y, 0]), surface])
-    return np.bincount(FIRST_BINS + found.sight(points), SHARES, len(SIGHTINGS)).tolist()
+@kernel
+def _place_probes(x: float, y: float, surface: F32_2D, points: F64_2D) -> None:
+    """The PROBES around that place, and then points of the body's last surface."""
+    for at in range(len(PROBES)):
+        points[at, 0], points[at, 1], points[at, 2] = PROBES[at, 0] + x, PROBES[at, 1] + y, PROBES[at, 2]
+    for at in range(SURFACE_PROBES):
+        for axis in range(3):
+            points[len(PROBES) + at, axis] = surface[at * len(surface) // SURFACE_PROBES, axis]
+
+
+@kernel
+def _shares(sights: I64_1D) -> np.ndarray:
+    """For each track and each of PROBED, the share of its points that is clear, behind something, and so on."""
+    probes = len(FIRST_BINS)
+    shares = np.zeros((len(sights) // probes, len(PROBED) * SIGHTS))
+    for track in range(len(shares)):
+        for probe in range(probes):
+            shares[track, FIRST_BINS[probe] + sights[track * probes + probe]] += SHARES[probe]
+    return shares

@@ -17,7 +17,6 @@ from agent.core.body import (
     Contact,
     Detections,
     FaceSighting,
-    Target,
 )
 from agent.core.shift import Shift
 from agent.core.verdict import DOOR_ODDS, WALKER, Verdict
@@ -69,10 +68,9 @@ class DepthTrack(Track):
     def is_down(self) -> bool:
         return self._whole.centre_m < DOWN_M or self._whole.is_lying
 
-    def target(self) -> Target:
-        return replace(
-            super().target(), on_a_mattress=self.share_on_a_mattress > 0.5 and not self.body.is_stale
-        )
+    @property
+    def is_on_a_mattress(self) -> bool:
+        return self.share_on_a_mattress > 0.5 and not self.body.is_stale
 
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)

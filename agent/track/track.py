@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
-from agent.core.body import Body, Contact, Detections, FaceSighting, Target
+from agent.core.body import Body, Box, Contact, Detections, FaceSighting, Target
 from agent.core.verdict import WALKER
 from agent.track.belief import RELIABLE, Belief
 from agent.track.identity import Identity
@@ -37,6 +37,14 @@ class Track(ABC):
     def person(self) -> int | None:
         return self.identity.person
 
+    @property
+    def trusted_box(self) -> Box | None:
+        return None
+
+    @property
+    def is_on_a_mattress(self) -> bool:
+        return False
+
     def target(self) -> Target:
         motion = self.motion
         return Target(
@@ -53,6 +61,8 @@ class Track(ABC):
             self.merged_from,
             proven=self.is_proven,
             verdict=self.verdict,
+            box=self.trusted_box,
+            on_a_mattress=self.is_on_a_mattress,
         )
 
     def predict(self, t: float, dt: float) -> None:

@@ -5,7 +5,7 @@ import logging
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from agent.core.clock import QUIET_S
 from agent.core.incident import Curve
 from agent.core.insight import TrackInsight
 from agent.core.shift import Shift
-from agent.core.state import RoomState
 from agent.settings.config import Config
 from agent.settings.places import inside_any
 from agent.track.box_track import BoxTrack
@@ -100,10 +99,13 @@ class Tracker:
         self._missing.follow(self.tracks, t)
         return [track.target() for track in self.tracks]
 
-    def report(self, state: RoomState) -> RoomState:
-        return replace(
-            state, feature_order=self.linker.pool.order(), seen=self.registry.seen, crowded=self.crowded
-        )
+    def report(self) -> dict[str, Any]:
+        """Its fields of the room's state."""
+        return {
+            "feature_order": self.linker.pool.order(),
+            "seen": self.registry.seen,
+            "crowded": self.crowded,
+        }
 
     def insight(self, curve_of: Callable[[int], Curve]) -> list[TrackInsight]:
         return [
@@ -151,8 +153,9 @@ class Tracker:
             elif isinstance(track, DepthTrack):
                 track.go_without_the_judge(found)
         if judged:
-            clues = [clues_of(track, self.tracks, self._lost, found, t) for track in judged]
-            self._judge.consider(judged, np.array(clues, np.float32), found.floor_known)
+            self._judge.consider(
+                judged, clues_of(judged, self.tracks, self._lost, found, t), found.floor_known
+            )
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
         """Finds the bodies that are only parts of known people, and so start and feed no new track.
