@@ -56,6 +56,8 @@ class Pipeline:
         if "appearance" in self.shed:
             frames = tuple(f if f.depth is None else replace(f, color=None) for f in frames)
         if self._state and self._may_rest(frames):
+            if not self._state.blind:
+                self._tracker.keep_watch(t)
             velocities = {target.person: target.velocity for target in self._targets}
             return self._activity.with_alarms(self._state.carried_on(self.clock.frame, t, velocities), t)
         dt = self.clock.work()
@@ -92,7 +94,7 @@ class Pipeline:
 
     def _may_rest(self, frames: tuple[Frame, ...]) -> bool:
         """Colour alone is followed in every frame, since its boxes are."""
-        quiet = self.clock.may_rest(bool(self._targets or self.incidents.open))
+        quiet = self.clock.may_rest(bool(self.incidents.open) or any(k.may_be_someone for k in self._targets))
         has_depth = any(frame.depth is not None for frame in frames)
         return (has_depth and self.clock.is_early) or (quiet and self._cameras.are_unchanged(frames))
 

@@ -27,3 +27,9 @@ def crop(picture: np.ndarray, box: Box, size: tuple[int, int]) -> np.ndarray:
 def grown(box: Box, factor: float) -> Box:
     left, top, width, height = box
     return left - width * (factor - 1) / 2, top - height * (factor - 1) / 2, width * factor, height * factor
+
+
+def share_inside(box: Box, other: Box) -> float:
+    width = min(box[0] + box[2], other[0] + other[2]) - max(box[0], other[0])
+    height = min(box[1] + box[3], other[1] + other[3]) - max(box[1], other[1])
+    return max(width, 0) * max(height, 0) / (box[2] * box[3])

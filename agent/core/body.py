@@ -18,6 +18,7 @@ DOWN_M, FLOOR_M = 0.6, 0.36  # someone whose centre is below the one is down, an
 MATTRESS_M = 0.12  # the thinnest
 ENOUGH_M2 = 0.12  # of someone's surface, to judge them by
 WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
+NOBODY = 0.2  # of the judge's chance that someone is there
 DOOR_REACH_M = 0.6  # someone who vanishes this near to a drawn door has gone by it
 MOVING_M_PER_S = 0.3  # from here a track's direction means something
 WALKING_M_PER_S = 0.5  # and from here people face the way that they go
@@ -181,9 +182,7 @@ class Detections:
 class FaceSighting:
     """What a face tells the tracker."""
 
-    place: (
-        tuple[float, float, float] | None
-    )  # the body's x and y and the head's top, by the face; None without depth
+    place: tuple[float, float] | None  # the body's, by the face; None without depth
     facing: float  # radians, anticlockwise from the x axis
     strength: float
 
@@ -220,6 +219,12 @@ class Target:
     proven: bool = False  # beyond doubt a person
     verdict: Verdict = WALKER
     on_a_mattress: bool = False  # most of their body has a raised surface of the known room just beneath it
+
+    @property
+    def may_be_someone(self) -> bool:
+        """Or it is a speck, or a part of the room, and the judge takes it for nobody."""
+        is_new_and_large = not self.body.is_stale and self.body.area_m2 > ENOUGH_M2
+        return self.person is not None or self.verdict.present > NOBODY or is_new_and_large
 
     @property
     def speed(self) -> float:

@@ -64,11 +64,11 @@ def sighting_of(face: FaceBox, target: Target, found: Detections) -> FaceSightin
     middle = _middle(target)
     if not has_relief(view, middle):
         return None
-    x, y, z = middle + view.pose.rotation @ (across, down, 0.0)
+    x, y, _ = middle + view.pose.rotation @ (across, down, 0.0)
     towards_camera = math.atan2(view.pose.origin[1] - y, view.pose.origin[0] - x)
     body = target.body
     return FaceSighting(
-        (x - body.head_x + body.x, y - body.head_y + body.y, z + BELOW_TOP_M),
+        (x - body.head_x + body.x, y - body.head_y + body.y),
         towards_camera,
         face.strength,
     )
@@ -82,7 +82,7 @@ def has_relief(view: View, middle: np.ndarray) -> bool:
 
 
 def _middle(target: Target) -> np.ndarray:
-    """The particles' place and head height, leaning as the body last did."""
+    """The track's place and head height, leaning as the body last did."""
     body = target.body
     return np.array(
         [target.x + body.head_x - body.x, target.y + body.head_y - body.y, target.height - BELOW_TOP_M]

@@ -47,6 +47,7 @@ def _worth_a_search(
     due: list[Target], targets: list[Target], watched: dict[int, Watched], found: Detections, plenty: bool
 ) -> list[Target]:
     """While searches are scarce, none goes to furniture or a profile, or to a known face if a new one is on its way."""
+    due = [k for k in due if not _is_furniture(k) or _could_have_been_missed(k, found)]
     if plenty or not due:
         return due
     due = [k for k in due if not _is_furniture(k)]
@@ -58,6 +59,12 @@ def _worth_a_search(
 def _is_furniture(target: Target) -> bool:
     """Most likely: it is not counted, and it has never moved or the judge takes it for nobody."""
     return target.person is None and (target.body.is_stale or target.verdict.present < 0.5)
+
+
+def _could_have_been_missed(target: Target, found: Detections) -> bool:
+    """Once the room is known, what the judge takes for a part of it or for a speck is worth no search."""
+    view = found.view_of(target.body)
+    return view is None or view.room_is_new or target.may_be_someone
 
 
 def _is_due(target: Target, watched: Watched, found: Detections, t: float) -> bool:

@@ -11,18 +11,18 @@ import numpy as np
 from agent.compute.arrays import F64_2D
 from agent.compute.kernel import kernel
 
-MISS_COST = 11.0  # what leaving a track and a detection unlinked costs, beyond the best link
 MARGIN = 5.0  # θ2: a link is reliable when every rival is e⁵, or 150 times, less likely
+NEVER = 1e4  # a cost that stands for an infinite one
 
 # Given the tracks and detections still in conflict, as indices, one feature's cost for each pair.
 Level = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def associate(gate: np.ndarray, levels: Iterable[Level]) -> dict[int, int]:
+def associate(gate: np.ndarray, levels: Iterable[Level], miss_cost: float = NEVER) -> dict[int, int]:
     """Links tracks (rows of `gate`) to detections. A track left out is missed; a detection left out is new.
 
     `gate` is each link's cost before any feature, and infinite where there can be none (Liu's θ1). Each level
-    is asked only about what is still in conflict.
+    is asked only about what is still in conflict. What no level settles is linked only for less than `miss_cost`.
     """
     links: dict[int, int] = {}
     rows, columns = np.arange(gate.shape[0]), np.arange(gate.shape[1])
@@ -38,10 +38,10 @@ def associate(gate: np.ndarray, levels: Iterable[Level]) -> dict[int, int]:
         cost, margin = cost + level(rows, columns), MARGIN
     # Liu ends with nearest neighbours. An optimal assignment costs no more at this size.
     possible = np.isfinite(cost)
-    limit = cost[possible].min() + MISS_COST
-    for row, column in enumerate(
-        lap.lapjv(np.where(possible, cost, 1e6), extend_cost=True, cost_limit=limit)[1]
-    ):
+    lowest = cost[possible].min()
+    limit = max(miss_cost - lowest, 1e-6)
+    _, chosen, _ = lap.lapjv(np.where(possible, cost - lowest, 2 * NEVER), extend_cost=True, cost_limit=limit)
+    for row, column in enumerate(chosen):
         if column >= 0 and possible[row, column]:
             links[int(rows[row])] = int(columns[column])
     return links

@@ -2,6 +2,7 @@
 
 import math
 
+from agent.compute.crop import share_inside
 from agent.core.body import USUAL_STATURE_M, Body, Box, Contact, Detections
 from agent.track import belief as rates
 from agent.track.motion import BOX_ACCELERATION
@@ -41,12 +42,12 @@ class BoxTrack(Track):
             other for other in tracks if other is not self and other.person and isinstance(other, BoxTrack)
         ]
         return self.body.likeness > LIKELY and all(
-            _share_inside(self.box, other.box) < CROWDED for other in others
+            share_inside(self.box, other.box) < CROWDED for other in others
         )
 
     def covers(self, body: Body) -> bool:
         assert body.box
-        shared = max(_share_inside(body.box, self.box), _share_inside(self.box, body.box))
+        shared = max(share_inside(body.box, self.box), share_inside(self.box, body.box))
         return self.contact is Contact.SEEN and shared > (0.85 if body.likeness > SURE else DOUBLE)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
@@ -72,9 +73,9 @@ class BoxTrack(Track):
         self.contact = Contact.HIDDEN
         self.motion.coast(self.motion.x, self.motion.y, dt)
         lens = found.frame.calibration.depth
-        framed = _share_inside(self.box, (0, 0, lens.width, lens.height))
+        framed = share_inside(self.box, (0, 0, lens.width, lens.height))
         covered = any(
-            _share_inside(self.box, other.box) > 0.3 for other in seen if isinstance(other, BoxTrack)
+            share_inside(self.box, other.box) > 0.3 for other in seen if isinstance(other, BoxTrack)
         )
         if self.person is None:
             patience_s = rates.VANISHED_S
@@ -84,9 +85,3 @@ class BoxTrack(Track):
             patience_s = rates.BEHIND_PERSON_S if covered else rates.BEHIND_THING_S
         self.belief.update(False, min(patience_s, max(self._seen_s, rates.VANISHED_S)), dt)
         self._trusted = framed > 0.9 and t - self.seen_t <= min(TRUSTED_S, self._seen_s * EARNED)
-
-
-def _share_inside(box: Box, other: Box) -> float:
-    width = min(box[0] + box[2], other[0] + other[2]) - max(box[0], other[0])
-    height = min(box[1] + box[3], other[1] + other[3]) - max(box[1], other[1])
-    return max(width, 0) * max(height, 0) / (box[2] * box[3])

@@ -24,6 +24,7 @@ from agent.core.view import AT_PERSON, BEHIND_PERSON, OUTSIDE, SEAT_M
 from agent.settings.places import Area, inside_any
 from agent.track import belief as rates
 from agent.track.costs import MUST_NOT_MISS, weighed
+from agent.track.head import next_facing, next_height
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
 from agent.track.track import Track
@@ -39,6 +40,7 @@ TRUNK_RADIUS_M, TRUNK_AREA_M2 = 0.35, 0.08  # the least of someone that shows be
 LIMB_M, IN_PLACE_M, SHADOW_M = 1.3, 0.6, 2.0
 RISE_M = 0.6  # nobody lifts their centre by more between frames
 JUST_NOW_S = 1.0
+BETWEEN_FACES_S = 0.4
 # The belief's time constants while colour cameras find someone, which they may do wrongly for a frame; and while
 # they all miss them.
 CARVED_S, UNCARVED_S = 0.45, 0.6
@@ -47,7 +49,8 @@ CARVED_S, UNCARVED_S = 0.45, 0.6
 class DepthTrack(Track):
     def __init__(self, key: int, body: Body, t: float, rng: np.random.Generator, doors: list[Area]) -> None:
         super().__init__(key, body, t)
-        self.particles = Particles(body, rng)
+        self._rng = rng
+        self._particles: Particles | None = None  # while they are hidden or merged, and on their feet
         if body.camera is None:
             self.motion.acceleration = BOX_ACCELERATION
         self.memory: np.ndarray | None = None  # the judge's
@@ -62,6 +65,7 @@ class DepthTrack(Track):
         self._sinking = 0.0
         self._settled = 0.0  # the chance that they sat or lay, when they were last believed to be there
         self._behind_someone = False
+        self._most_m2 = body.area_m2  # that has ever shown of them
         self._whole = body  # as last seen in more than a glimpse
 
     @property
@@ -76,6 +80,16 @@ class DepthTrack(Track):
         super().predict(t, dt)
         self.dt, self.gap_s = dt, t - self.seen_t
 
+    def from_the_prediction(self, places: np.ndarray, dt: float) -> np.ndarray:
+        if self._particles:
+            return self._particles.distances_m(places, dt)
+        return super().from_the_prediction(places, dt)
+
+    def possible_places(self) -> np.ndarray:
+        if self._particles:
+            return self._particles.states[:, :2].copy()
+        return np.array([(self.motion.x, self.motion.y)])
+
     def carry(self, shift: Shift) -> None:
         motion, body = self.motion, shift.body(self.body)
         dx, dy, rise = body.x - self.body.x, body.y - self.body.y, body.top - self.body.top
@@ -83,8 +97,7 @@ class DepthTrack(Track):
         self.place, self.first_place = (shift.place(*at, body.level) for at in (self.place, self.first_place))
         velocity = complex(motion.vx, motion.vy) * cmath.rect(1, shift.turn)
         motion.x, motion.y, motion.vx, motion.vy = motion.x + dx, motion.y + dy, velocity.real, velocity.imag
-        self.particles.move_by(dx, dy, rise, shift.turn)
-        self.is_anew = True
+        self._particles, self.is_anew = None, True
         if self.facing is not None:
             self.facing = math.remainder(self.facing + shift.turn, math.tau)
 
@@ -121,6 +134,10 @@ class DepthTrack(Track):
         reach = SHADOW_M if self._behind_someone and not body.at_edge else LIMB_M * lately
         return math.dist(self.place, (body.x, body.y)) < reach and self.may_take(body)
 
+    def is_in_plain_view(self, tracks: list[Track]) -> bool:
+        """A sliver of someone who is behind another has other colours than the whole, and some of that one's."""
+        return self.body.is_sure and self.body.area_m2 > min(ENOUGH_M2, self._most_m2 / 2)
+
     def covers(self, body: Body) -> bool:
         """Whatever lies beside someone on the floor is taken for a piece of them."""
         own = self.body
@@ -136,13 +153,10 @@ class DepthTrack(Track):
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         body = found.bodies[index]
-        assert found.voxels
-        columns = np.flatnonzero(found.voxels.owners == index)
-        self.particles.follow(self.motion.x, self.motion.y, dt, found.voxels, columns, body)
+        self._particles, self._most_m2 = None, max(self._most_m2, body.area_m2)
         if self._tells_how_they_are(body):
             before, self._whole = self.height, body
-            self.particles.weigh_head(body.height_m, self.gap_s)
-            self.height = self.particles.head
+            self.height = next_height(before, body.height_m, self.gap_s)
             self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / self.gap_s - self._sinking)
         self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
         self.share_on_a_mattress = 0.0 if body.posture == "standing" else found.share_on_a_mattress(body)
@@ -166,13 +180,16 @@ class DepthTrack(Track):
     def see_face(self, sighting: FaceSighting) -> None:
         super().see_face(sighting)
         if sighting.place:
-            self.particles.weigh_face(sighting.place, sighting.strength)
-            self.height, self.facing = self.particles.head, self.particles.weigh_facing(sighting.facing, 0.4)
+            self.facing = next_facing(self.facing, sighting.facing, BETWEEN_FACES_S)
+        if sighting.place and self._particles:
+            self._particles.weigh_face(*sighting.place, sighting.strength)
+            self.motion.adopt(*self._particles.mean)
 
     def miss(self, found: Detections, seen: list[Track], t: float, dt: float) -> None:
         if self.verdict.upright < 0.5:
             self.contact = Contact.HIDDEN_DOWN if self.person else Contact.HIDDEN
-            self.motion.coast(self.particles.x, self.particles.y, math.inf)
+            self.motion.adopt(*self.place, 0.0, 0.0)
+            self._particles = None
             if self.verdict.on_floor > 0.5 and not self.is_down and (shape := self._whole.shape):
                 self._whole = replace(self._whole, shape=replace(shape, centre_m=FLOOR_M))
         elif self.person and len(columns := self._columns_among(found, seen)):
@@ -249,29 +266,34 @@ class DepthTrack(Track):
         )
 
     def _follow_the_way(self, dt: float) -> None:
-        motion, particles, body = self.motion, self.particles, self.body
+        motion, body = self.motion, self.body
         vague = body.is_lying or body.camera is None or not body.is_sure
-        motion.correct(particles.x, particles.y, VAGUE_ERROR_M if vague else UPRIGHT_ERROR_M)
+        motion.correct(body.x, body.y, VAGUE_ERROR_M if vague else UPRIGHT_ERROR_M)
         if body.is_lying:  # pieces come and go, and move the centre of someone who lies still
             motion.coast(motion.x, motion.y, 4 * dt)
         if motion.speed > WALKING_M_PER_S and not body.is_lying:
-            self.facing = particles.weigh_facing(math.atan2(motion.vy, motion.vx), self.gap_s)
+            self.facing = next_facing(self.facing, math.atan2(motion.vy, motion.vx), self.gap_s)
         elif body.is_seated and self._sinking > SITTING_DOWN_M_PER_S:
             self.facing = None  # people turn round to sit down
 
     def _merge(self, found: Detections, columns: np.ndarray, dt: float) -> None:
         assert found.voxels
-        self.contact, motion, particles = Contact.MERGED, self.motion, self.particles
-        particles.follow(motion.x, motion.y, dt, found.voxels, columns, None)
-        motion.correct(particles.x, particles.y, VAGUE_ERROR_M)
+        self.contact, particles = Contact.MERGED, self._cloud()
+        particles.follow(dt, found.voxels, columns)
+        self.motion.adopt(*particles.mean)
+        self.motion.narrow(VAGUE_ERROR_M)
         # What is nobody's, and no person to the model, is most likely a door.
         self._behind_someone = bool(np.mean(found.voxels.owners[columns] >= 0) > 0.5)
 
     def _hide(self, found: Detections, dt: float) -> None:
-        self.contact, particles = Contact.HIDDEN, self.particles
-        particles.hide(self.motion.x, self.motion.y, dt, found, self._head_and_chest())
-        self.motion.coast(particles.x, particles.y, dt)
+        self.contact, particles = Contact.HIDDEN, self._cloud()
+        particles.hide(dt, found, self._head_and_chest())
+        self.motion.adopt(*particles.mean)
         self._behind_someone = not {AT_PERSON, BEHIND_PERSON}.isdisjoint(self._sights(found))
+
+    def _cloud(self) -> Particles:
+        self._particles = self._particles or Particles(*self.place, self.motion.vx, self.motion.vy, self._rng)
+        return self._particles
 
     def _sights(self, found: Detections) -> list[int]:
         return found.sight(

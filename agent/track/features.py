@@ -1,12 +1,13 @@
-"""Learns how good each feature is in this room (Liu 3.3), which sets their order and their affinities."""
+"""Learns how good each feature is in this room (Liu 3.3), which sets their order and the scale of their affinities."""
 
 import math
 
 import numpy as np
 
+from agent.track.affinities import MAX_COST
+
 MEMORY_S = 20.0  # of people being watched; Liu never forgets, and so could not follow a light switch
 AVAILABLE_S = 2.0
-MAX_COST = 6.0  # of an appearance feature: one bad look must not outvote everything else
 NO_EVIDENCE_COST = 1.0
 
 
@@ -43,24 +44,18 @@ class Feature:
             self._rival_seconds = min(self._rival_seconds + dt, MEMORY_S)
             self.different += dt / self._rival_seconds * (different - self.different)
 
-    def cost(self, distances: np.ndarray) -> np.ndarray:
-        """The negative logarithm of the affinity."""
-        costs = [_cost(distance, self.same, self.spread) for distance in distances.ravel().tolist()]
-        return np.array(costs).reshape(distances.shape)
+    def surprises(self, distances: np.ndarray) -> np.ndarray:
+        """In usual spreads. Being better than usual is no surprise."""
+        return np.maximum(distances - self.same, 0) / self.spread
 
     def misfit(self, distance: float) -> float:
-        """For judging who someone is: the cost, or the log odds of two people against one if that is more."""
+        """For judging who someone is: a heavy-tailed cost, or the log odds of two people against one if more."""
         if math.isnan(distance):
             return NO_EVIDENCE_COST
         gap = max(self.different - self.same, 0.0)
         odds = gap / max(self.spread, gap / 4) ** 2 * (distance - self.same - gap / 2)
-        return min(max(_cost(distance, self.same, self.spread), odds), MAX_COST)
-
-
-def _cost(distance: float, usual: float, spread: float) -> float:
-    """The affinity has heavy tails, and being better than usual is no surprise."""
-    surprise = max(distance - usual, 0.0) / (1.5 * spread)
-    return NO_EVIDENCE_COST if math.isnan(distance) else min(2 * math.log1p(surprise**2 / 4), MAX_COST)
+        surprise = max(distance - self.same, 0.0) / self.spread
+        return min(max(2 * math.log1p((surprise / 3) ** 2), odds), MAX_COST)
 
 
 class FeaturePool:

@@ -8,6 +8,7 @@ from agent.compute.arrays import F32_2D, F64_2D
 from agent.compute.kernel import jitted, kernel
 from agent.core.body import USUAL_STATURE_M, Body, Detections
 from agent.track.samples import EDGE_ACROSS, EDGE_DOWN, HEIGHT, LIGHT, RED, SIDEWAYS, YELLOW, sample
+from agent.track.stripes import stripes_of
 
 HUES, LIGHTS = 7, 4  # histogram bins
 PART_M = 0.15
@@ -15,7 +16,6 @@ PARTS_FROM_M = 0.8  # the upper body: legs swing, and furniture hides them
 BANDS, SIDES = 8, 3
 MIN_SAMPLES = 4  # in a part; with fewer it counts as hidden
 MIN_HALF_SAMPLES = 15
-HALF_WEIGHTS = np.array([1.0, 0.7], np.float32)  # the trunk, then the legs
 
 
 @dataclass(eq=False)
@@ -25,21 +25,23 @@ class Look:
     color: np.ndarray  # for the trunk and the legs, the square root of a histogram
     texture: np.ndarray  # the same, of edge strengths across and down the trunk
     parts: np.ndarray  # for each part: mean light, red and yellow, and the spread of light
+    stripes: np.ndarray
 
     def blend(self, other: "Look", rate: float) -> None:
         for mine, theirs in (
             (self.color, other.color),
             (self.texture, other.texture),
             (self.parts, other.parts),
+            (self.stripes, other.stripes),
         ):
             _blend(mine, theirs, rate)
 
     def copy(self) -> "Look":
-        return Look(self.color.copy(), self.texture.copy(), self.parts.copy())
+        return Look(self.color.copy(), self.texture.copy(), self.parts.copy(), self.stripes.copy())
 
     def template(self) -> np.ndarray:
         """One vector for sparse reconstruction, with NaN where the body was hidden."""
-        return (self.color * HALF_WEIGHTS[:, None]).ravel()
+        return self.stripes.ravel()
 
 
 class Looks:
@@ -58,7 +60,8 @@ class Looks:
 
     def compute(self, body: Body) -> Look | None:
         top = USUAL_STATURE_M if body.box else max(body.top, USUAL_STATURE_M * body.top_cut)
-        look = Look(*describe(sample(self.found, body), top))
+        samples = sample(self.found, body)
+        look = Look(*describe(samples, top), stripes_of(samples, top))
         return None if np.isnan(look.color[0, 0]) else look
 
 
@@ -70,8 +73,8 @@ def describe(samples: F64_2D, top: float) -> tuple[np.ndarray, np.ndarray, np.nd
         share = one[HEIGHT] / top
         if 0.54 < share < 0.84:
             _vote(color[0], one)
-            texture[0, _strength(one[EDGE_ACROSS])] += 1
-            texture[0, 4 + _strength(one[EDGE_DOWN])] += 1
+            texture[0, _strength(abs(one[EDGE_ACROSS]))] += 1
+            texture[0, 4 + _strength(abs(one[EDGE_DOWN]))] += 1
         elif 0.12 < share < 0.48:
             _vote(color[1], one)
         band, side = (

@@ -1,4 +1,4 @@
-"""A constant-velocity Kalman filter. It carries the velocity, so that particles need only cover position."""
+"""A constant-velocity Kalman filter."""
 
 import math
 
@@ -51,6 +51,15 @@ class Motion:
         self._vv = max(self._vv - velocity_gain * self._pv, 0.01)
         self._pv *= 1 - position_gain
         self._pp *= 1 - position_gain
+
+    def adopt(self, x: float, y: float, vx: float, vy: float) -> None:
+        """Another filter's word, while it follows them."""
+        self.x, self.y, self.vx, self.vy = x, y, vx, vy
+
+    def narrow(self, error: float) -> None:
+        """That filter knows the position this well."""
+        if (share := error**2 / self._pp) < 1:
+            self._pp, self._pv, self._vv = error**2, self._pv * share, min(self._vv, FIRST_SPEED**2)
 
     def coast(self, x: float, y: float, dt: float) -> None:
         """Follow a guess at where an unseen person is, and learn nothing from it."""

@@ -1,7 +1,7 @@
-"""One person's particle filter, with partitioned sampling (Aalborg 7.3, 8.3 and 9).
+"""The particle filter that follows someone while no body is theirs (Aalborg 7.3, 8.3 and 9).
 
-The first partition moves floor position and extent, and weighs them by the foreground. The second moves
-head height and facing, and weighs them by the height map, the way of walking and faces.
+Someone who is found has one clear place, and a Kalman filter does for that. Someone who is hidden may be behind any of
+several things, and someone who has merged with another is a bump in the voxels. Neither is a Gaussian.
 """
 
 import math
@@ -10,125 +10,67 @@ import numpy as np
 
 from agent.compute.arrays import F64_1D, F64_2D, I32_1D
 from agent.compute.kernel import jitted, kernel
-from agent.core.body import Body, Detections, Voxels
+from agent.core.body import Detections, Voxels
 from agent.core.view import CLEAR
+from agent.track.motion import COAST_S
 
 PARTICLES = 64
-X, Y, EXTENT, HEAD, FACING = range(5)
+X, Y, VX, VY, EXTENT = range(5)
 WINDOW = 20  # cells each way from the person that the likelihood can read
-MIN_EXTENT, MAX_EXTENT = 2.0, 9.0  # half the side of the square, in cells
-BODY_ERROR_M = 0.06  # of a detection's centre
-TOP_ERROR_M = 0.03
-CLIMB_M_PER_S = 0.9  # the spread of a head's speed: a fall is three of these
+MIN_EXTENT, USUAL_EXTENT, MAX_EXTENT = 2.0, 4.0, 9.0  # half the side of the square, in cells
+FIRST_SPREAD_M, FIRST_SPREAD_M_PER_S = 0.05, 0.2
+# By the root second, how far someone strays from their way, and how much their velocity changes.
+STRAY_M, MERGED_STRAY_M, STRAY_M_PER_S = 0.2, 0.5, 0.25
 FACE_ERROR_M = 0.052  # Aalborg's variance of 0.1 face areas
-TURN = 1.5  # radians per root second
-FACING_SHARPNESS = 6.0  # about 25 degrees
 SEEN_EMPTY = 0.02  # the weight left to a place where the camera sees that nobody is
+NEAREST = 8  # a place is as far from the cloud as from this many of its particles
 
 
 class Particles:
-    def __init__(self, body: Body, rng: np.random.Generator) -> None:
+    def __init__(self, x: float, y: float, vx: float, vy: float, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.states = np.tile([body.x, body.y, 4.0, body.top, 0.0], (PARTICLES, 1))
-        self.states[:, FACING] = rng.uniform(-math.pi, math.pi, PARTICLES)
-        self.x, self.y, self.head = body.x, body.y, body.top
+        spreads = FIRST_SPREAD_M, FIRST_SPREAD_M, FIRST_SPREAD_M_PER_S, FIRST_SPREAD_M_PER_S, 0
+        self.states = rng.standard_normal((PARTICLES, len(spreads))) * spreads + (x, y, vx, vy, USUAL_EXTENT)
+        self.mean = x, y, vx, vy
 
-    def follow(
-        self, x: float, y: float, dt: float, voxels: Voxels, columns: np.ndarray, body: Body | None
-    ) -> None:
-        """First partition: towards the predicted (x, y), then onto the person's own voxel `columns`."""
-        noise = self._rng.standard_normal((PARTICLES, 4))
-        step = 0.04 + dt
-        if body:
-            # A detection far from the prediction is a turn or a fall, so the step stretches to reach it.
-            step = max(step, math.hypot(body.x - x, body.y - y))
-        guide = (body.x, body.y, BODY_ERROR_M) if body else (x, y, 1e3)
-        weights = _propose(self.states, noise, x - self.x, y - self.y, step, guide)
-        weights *= foreground_likelihood(
-            self.states, voxels.xy[columns], voxels.counts[columns], voxels.cell_m
-        )
-        self.x, self.y, _ = _resample(self.states, weights, self._rng.random())
+    def follow(self, dt: float, voxels: Voxels, columns: np.ndarray) -> None:
+        """For someone who shows only as these voxel `columns` of something larger."""
+        _move(self.states, self._rng.standard_normal(self.states.shape), dt, MERGED_STRAY_M)
+        xy, counts = voxels.xy[columns], voxels.counts[columns]
+        self._weigh(foreground_likelihood(self.states, xy, counts, voxels.cell_m))
 
-    def hide(self, x: float, y: float, dt: float, found: Detections, heights: tuple[float, float]) -> None:
-        """First partition for an unseen person: only places out of sight will do."""
-        noise = self._rng.standard_normal((PARTICLES, 4))
-        weights = _propose(self.states, noise, x - self.x, y - self.y, 0.25 * math.sqrt(dt), (x, y, 1e3))
+    def hide(self, dt: float, found: Detections, heights: tuple[float, float]) -> None:
+        """For someone who does not show: only places out of sight will do."""
+        _move(self.states, self._rng.standard_normal(self.states.shape), dt, STRAY_M)
         probes = np.empty((2, PARTICLES, 3))
         probes[..., :2] = self.states[:, :2]
         probes[0, :, 2], probes[1, :, 2] = heights
-        exposed = (found.sight(probes.reshape(-1, 3)) == CLEAR).reshape(2, -1).any(axis=0)
-        self.x, self.y, _ = _resample(
-            self.states, weights * np.where(exposed, SEEN_EMPTY, 1.0), self._rng.random()
-        )
+        is_clear = found.sight(probes.reshape(-1, 3)) == CLEAR
+        self._weigh(np.where(is_clear[:PARTICLES] | is_clear[PARTICLES:], SEEN_EMPTY, 1.0))
 
-    def move_by(self, dx: float, dy: float, rise: float = 0.0, turn: float = 0.0) -> None:
-        self.states += dx, dy, 0, rise, turn
-        self.x, self.y, self.head = self.x + dx, self.y + dy, self.head + rise
-
-    def weigh_head(self, top: float, dt: float) -> None:
-        """Second partition."""
-        step = max(0.02 + CLIMB_M_PER_S * dt, 0.5 * abs(top - self.head))
-        weights = _propose_head(self.states, self._rng.standard_normal(PARTICLES), step, top)
-        self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
-
-    def weigh_face(self, place: tuple[float, float, float], multiplicity: float) -> None:
+    def weigh_face(self, x: float, y: float, multiplicity: float) -> None:
         """Equation 10.3, in metres. The 1 is the chance that the face is a false one."""
-        squares = ((self.states[:, [X, Y, HEAD]] - place) ** 2).sum(axis=1)
-        weights = 1 + multiplicity * np.exp(-squares / (2 * FACE_ERROR_M**2))
-        self.x, self.y, self.head = _resample(self.states, weights, self._rng.random())
+        squares = ((self.states[:, :2] - (x, y)) ** 2).sum(axis=1)
+        self._weigh(1 + multiplicity * np.exp(-squares / (2 * FACE_ERROR_M**2)))
 
-    def weigh_facing(self, facing: float, dt: float) -> float:
-        return _turn(
-            self.states,
-            self._rng.standard_normal(PARTICLES),
-            TURN * math.sqrt(dt),
-            facing,
-            self._rng.random(),
-        )
+    def distances_m(self, places: np.ndarray, dt: float) -> np.ndarray:
+        """From each row's x and y to the cloud, as that will be after `dt`."""
+        ahead = self.states[:, X : Y + 1] + dt * self.states[:, VX : VY + 1]
+        squares = ((places[:, None, :2] - ahead) ** 2).sum(axis=2)
+        return np.sqrt(np.partition(squares, NEAREST, axis=1)[:, NEAREST])
 
-
-@kernel
-def _turn(states: F64_2D, noise: F64_1D, step: float, facing: float, offset: float) -> float:
-    weights = np.empty(len(states))
-    for index, state in enumerate(states):
-        state[FACING] += step * noise[index]
-        weights[index] = np.exp(FACING_SHARPNESS * np.cos(state[FACING] - facing))
-    _resample(states, weights, offset)
-    return np.arctan2(np.sin(states[:, FACING]).sum(), np.cos(states[:, FACING]).sum())
+    def _weigh(self, weights: np.ndarray) -> None:
+        self.mean = _resample(self.states, weights, self._rng.random())
 
 
 @kernel
-def _propose(
-    states: F64_2D,
-    noise: F64_2D,
-    dx: float,
-    dy: float,
-    step: float,
-    guide: tuple[float, float, float],
-) -> np.ndarray:
-    """Draws from the product of a random walk and a Gaussian guide. Returns the importance weights."""
-    guide_x, guide_y, error = guide
-    total = step * step + error * error
-    pull, spread = step * step / total, step * error / np.sqrt(total)
-    weights = np.empty(len(states))
-    for index, state in enumerate(states):
-        off_x, off_y = guide_x - state[X] - dx, guide_y - state[Y] - dy
-        state[X] += dx + pull * off_x + spread * noise[index, 0]
-        state[Y] += dy + pull * off_y + spread * noise[index, 1]
-        state[EXTENT] = min(max(state[EXTENT] + 0.6 * noise[index, 2], MIN_EXTENT), MAX_EXTENT)
-        weights[index] = np.exp(-(off_x * off_x + off_y * off_y) / (2 * total))
-    return weights
-
-
-@kernel
-def _propose_head(states: F64_2D, noise: F64_1D, step: float, top: float) -> np.ndarray:
-    total = step * step + TOP_ERROR_M**2
-    weights = np.empty(len(states))
-    for index, state in enumerate(states):
-        off = top - state[HEAD]
-        state[HEAD] += step * step / total * off + step * TOP_ERROR_M / np.sqrt(total) * noise[index]
-        weights[index] = np.exp(-off * off / (2 * total))
-    return weights
+def _move(states: F64_2D, noise: F64_2D, dt: float, stray_m: float) -> None:
+    root_s, fade = math.sqrt(dt), math.exp(-dt / COAST_S)
+    for at in range(len(states)):
+        for place, speed in ((X, VX), (Y, VY)):
+            states[at, place] += states[at, speed] * dt + stray_m * root_s * noise[at, place]
+            states[at, speed] = fade * states[at, speed] + STRAY_M_PER_S * root_s * noise[at, speed]
+        states[at, EXTENT] = min(max(states[at, EXTENT] + 0.6 * noise[at, EXTENT], MIN_EXTENT), MAX_EXTENT)
 
 
 @kernel
@@ -174,19 +116,16 @@ def _square(table: np.ndarray, ix: int, iy: int, extent: int) -> float:
 
 
 @kernel
-def _resample(states: F64_2D, weights: F64_1D, offset: float) -> tuple[float, float, float]:
-    """Systematic resampling in place. Returns the weighted mean of x, y and head height."""
+def _resample(states: F64_2D, weights: F64_1D, offset: float) -> tuple[float, float, float, float]:
+    """Systematic resampling in place. Returns the weighted mean of the place and the velocity."""
     weights = (weights + 1e-300) / (weights + 1e-300).sum()
-    old = states.copy()
-    x = y = head = 0.0
+    old, mean = states.copy(), np.zeros(states.shape[1])
     source, reached = 0, weights[0]
     for index in range(len(states)):
-        x += weights[index] * old[index, X]
-        y += weights[index] * old[index, Y]
-        head += weights[index] * old[index, HEAD]
         while reached < (index + offset) / len(states) and source < len(states) - 1:
             source += 1
             reached += weights[source]
         for part in range(states.shape[1]):
+            mean[part] += weights[index] * old[index, part]
             states[index, part] = old[source, part]
-    return x, y, head
+    return mean[X], mean[Y], mean[VX], mean[VY]

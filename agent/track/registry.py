@@ -10,15 +10,16 @@ from agent.core.body import Contact, Detections
 from agent.track.belief import ELIMINATE
 from agent.track.features import Feature, FeaturePool
 from agent.track.identity import Identity
-from agent.track.linker import direction
 from agent.track.look import Look, Looks
+from agent.track.pairs import direction
 from agent.track.sparse import reconstruct
 from agent.track.track import Track
 
-REFRESH_S = 0.75  # between looks at one person
+REFRESH_S, CALM_REFRESH_S = 0.75, 2.0  # between looks at one person: near a conflict, and far from any
+CONFLICT_M = 1.6  # two who are this near may meet before the next look
 FIRST_LOOKS = 6  # a newcomer's are taken in quick succession
 FIRST_REFRESH_S = 0.12
-MAX_REMEMBERED = 32
+MAX_REMEMBERED, REMEMBERED_TEMPLATES = 32, 4
 UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someone who left
 MERGE_WITHIN_S = 10.0  # after this a new id is final
 BOX_MERGE_WITHIN_S = 1.0
@@ -71,6 +72,7 @@ class Registry:
     def retire(self, track: Track) -> None:
         self._records.pop(track.key, None)
         if track.person is not None and self._forget_after_s > 0:
+            track.identity.basis.keep_the_most_used(REMEMBERED_TEMPLATES)
             self.departed = [*self.departed, track.identity][-MAX_REMEMBERED:]
 
     def update(self, tracks: list[Track], found: Detections, looks: Looks, t: float) -> None:
@@ -83,9 +85,7 @@ class Registry:
             if track.contact is not Contact.SEEN:
                 continue
             track.identity.last_t = t
-            young = track.identity.looks < FIRST_LOOKS and t - track.identity.first_t < MERGE_WITHIN_S
-            period_s = FIRST_REFRESH_S if young or record.suspect else REFRESH_S
-            due = t - record.looked_t >= period_s and track.is_in_plain_view(tracks)
+            due = self._is_due(track, tracks, t) and track.is_in_plain_view(tracks)
             if due and (track.body.box or track.belief.value > ELIMINATE):
                 self._look_at(track, tracks, found, looks, t)
             if track.belief.reliable and (due or track.person is None):
@@ -93,9 +93,20 @@ class Registry:
                 record.reliable_t = min(record.reliable_t, t)
                 self._name(track, t - record.reliable_t, tracks, t)
 
+    def _is_due(self, track: Track, tracks: list[Track], t: float) -> bool:
+        record, identity = self._records[track.key], track.identity
+        waited_s = t - record.looked_t
+        if record.suspect or (identity.looks < FIRST_LOOKS and t - identity.first_t < MERGE_WITHIN_S):
+            return waited_s >= FIRST_REFRESH_S
+        if not REFRESH_S <= waited_s < CALM_REFRESH_S:
+            return waited_s >= CALM_REFRESH_S
+        others = (other for other in tracks if other.person and other is not track)
+        is_near_another = any(track.motion.distance_to(other.motion) < CONFLICT_M for other in others)
+        return is_near_another or t - record.risk_t < RISK_S
+
     def _look_at(self, track: Track, tracks: list[Track], found: Detections, looks: Looks, t: float) -> None:
         record, body = self._records[track.key], track.body
-        dt, record.looked_t = min(t - record.looked_t, REFRESH_S), t
+        dt, record.looked_t = min(t - record.looked_t, CALM_REFRESH_S), t
         stooping = body.top < track.identity.stature - STOOPING_M and not body.top_cut
         if stooping and track.identity.looks >= FIRST_LOOKS:
             return

@@ -10,7 +10,7 @@ from agent.compute.kernel import jitted, kernel
 from agent.core.body import USUAL_STATURE_M, Body, Detections
 from agent.core.view import View
 
-SIDEWAYS, HEIGHT, LIGHT, RED, YELLOW, EDGE_ACROSS, EDGE_DOWN, ROW = range(8)
+SIDEWAYS, HEIGHT, LIGHT, RED, YELLOW, EDGE_ACROSS, EDGE_DOWN, ROW, R, G, B = range(FIELDS := 11)
 MAX_SAMPLES = 600
 TEXTURE_STEP_M = 0.03
 BOX_ROWS, BOX_COLUMNS = 40, 9
@@ -63,7 +63,7 @@ def _in_box(found: Detections, body: Body) -> np.ndarray:
 @kernel
 def _read(color: U8_3D, places: F64_2D) -> np.ndarray:
     """`places` holds sideways, height, column, row and pixels per metre."""
-    samples, count = np.empty((len(places), 8)), 0
+    samples, count = np.empty((len(places), FIELDS)), 0
     for at in range(len(places)):
         column, row = round(places[at, 2]), round(places[at, 3])
         step = max(1, round(TEXTURE_STEP_M * places[at, 4]))
@@ -82,8 +82,9 @@ def _read(color: U8_3D, places: F64_2D) -> np.ndarray:
         out[LIGHT] = np.log(total / 45) / np.log(18)
         out[RED] = _squashed(redness)
         out[YELLOW] = _squashed(yellowness)
-        out[EDGE_ACROSS] = abs(float(color[row, column + step, 1]) - green) / (green + 30)
-        out[EDGE_DOWN] = abs(float(color[row + step, column, 1]) - green) / (green + 30)
+        out[EDGE_ACROSS] = (float(color[row, column + step, 1]) - green) / (green + 30)
+        out[EDGE_DOWN] = (float(color[row + step, column, 1]) - green) / (green + 30)
+        out[R], out[G], out[B] = np.sqrt(red / 255), np.sqrt(green / 255), np.sqrt(blue / 255)
         count += 1
     return samples[:count]
 

@@ -37,6 +37,10 @@ class Basis:
         usage = self._usage.tolist()
         self._usage = np.array([*usage, sum(usage) / len(usage) if usage else 1.0])
 
+    def keep_the_most_used(self, count: int) -> None:
+        kept = np.sort(np.argsort(-self._usage, kind="stable")[:count])
+        self.templates, self._usage = [self.templates[at] for at in kept], self._usage[kept]
+
     def penalties(self) -> np.ndarray:
         """Equation 4.14 with its sign turned, so that a well-used template is penalised less."""
         usage = (self._usage - self._usage.min()) / max(float(np.ptp(self._usage)), 1e-9)

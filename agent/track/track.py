@@ -3,6 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from agent.core.body import Body, Box, Contact, Detections, FaceSighting, Target
 from agent.core.verdict import WALKER
 from agent.track.belief import RELIABLE, Belief
@@ -71,6 +73,10 @@ class Track(ABC):
             self.travelled_m = max(self.travelled_m, math.dist(self.first_place, (x, y)) / self.motion.scale)
         self.motion.predict(dt)
 
+    def from_the_prediction(self, places: np.ndarray, dt: float) -> np.ndarray:
+        """How far each row's x and y are from where they are expected, `dt` after the last look."""
+        return np.hypot(places[:, 0] - self.motion.x, places[:, 1] - self.motion.y)
+
     def see_face(self, sighting: FaceSighting) -> None:
         """A face confirms a newcomer at once, and keeps alive someone whom nothing else finds (Aalborg 8.5.2)."""
         self.confirm()
@@ -87,9 +93,9 @@ class Track(ABC):
         """Whether a spare body is this person, who was missed since they are farther off than the gate allows."""
         return False
 
+    @abstractmethod
     def is_in_plain_view(self, tracks: list["Track"]) -> bool:
         """Whether the body's pixels are surely this person's alone."""
-        return self.body.likeness > 0.5
 
     @abstractmethod
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 
 from agent.compute.models import load_model
 from agent.core.body import Body, Contact, Detections, FaceSighting, Target
-from agent.core.clock import QUIET_S
 from agent.core.incident import Curve
 from agent.core.insight import TrackInsight
 from agent.core.shift import Shift
@@ -24,6 +23,7 @@ from agent.track.judge import Judge
 from agent.track.linker import Linker
 from agent.track.look import Looks
 from agent.track.missing import Missing
+from agent.track.pairs import Pairs
 from agent.track.registry import Registry
 from agent.track.track import Place, Track
 
@@ -33,6 +33,7 @@ MAX_TRACKS = 48
 WARN_S = 600.0
 MERGE_M = 0.25  # two people cannot stand this close
 MERGE_AFTER_S = 1.0
+BLIND_S = 4.0  # without a frame that can be trusted
 START_S = 2.0  # whoever is found this soon after a start, or after a blind spell, was there before it
 
 
@@ -52,11 +53,13 @@ class Tracker:
 
     def follow(self, found: Detections, t: float, dt: float, fresh_s: float) -> list[Target]:
         """The first half of a frame. Its targets say where to look for faces."""
-        self._blind_t, self._t = t if t - self._t > 2 * QUIET_S[1] else self._blind_t, t
+        self.keep_watch(t)
         looks = self._looks = Looks(found)
         for track in self.tracks:
             track.predict(t, dt)
-        links = self.linker.link(self.tracks, found, looks, t, dt)
+        links = {}
+        if self.tracks and found.bodies:
+            links = self.linker.link(Pairs(self.tracks, found, looks, t, dt), dt)
         parts = self._hand_over_parts(found, links) | set(links.values())
         for row, column in links.items():
             self.tracks[row].see(found, column, t, dt)
@@ -83,6 +86,12 @@ class Tracker:
             self._start(body, found, t, min(dt, fresh_s))  # the rest before says nothing of a newcomer
         self._ask_the_judge(found, t)
         return [track.target() for track in self.tracks]
+
+    def keep_watch(self, t: float) -> None:
+        """The cameras see, whether or not this frame gets a look."""
+        if t - self._t > BLIND_S:
+            self._blind_t = t
+        self._t = t
 
     def conclude(self, faces: dict[int, FaceSighting], confirmed: set[int], t: float) -> list[Target]:
         """The second half: takes in faces and the classifier's word, by track key, and gives out ids."""
@@ -112,7 +121,7 @@ class Tracker:
             TrackInsight(
                 track.target(),
                 track.belief.value,
-                track.particles.states[:, :2].copy() if isinstance(track, DepthTrack) else np.zeros((0, 2)),
+                track.possible_places() if isinstance(track, DepthTrack) else np.zeros((0, 2)),
                 curve_of(track.key),
             )
             for track in self.tracks

@@ -15,6 +15,7 @@ from agent.sim.world import World
 from tools.stage import skeleton
 from tools.stage.assets import Assets
 from tools.stage.bodies import MeshBody
+from tools.stage.fittings import made
 from tools.stage.furniture import Piece
 from tools.stage.skeleton import NECK, PELVIS
 
@@ -96,12 +97,12 @@ def _skin(body: MeshBody, tumbles: list[Tumble], capsules: np.ndarray, t: float)
 
 
 def _furnished(room: Room, assets: Assets, rng: np.random.Generator) -> Room:
-    """Catalogue pieces in place of the bed and the sofa, and clutter along the walls."""
+    """Meshes in place of the bed and the sofa, and clutter along the walls."""
     bed, sofa, (left, _, right, far) = room.bed, room.sofa, room.bounds
     with_its_back = Box(*sofa.point(-0.1), sofa.depth + 0.2, sofa.width, sofa.top, heading=sofa.heading)
     scenery = [
         _fitted(assets.piece("sofa", rng), with_its_back),
-        _fitted(assets.piece("bed", rng), replace(bed, depth=bed.width, width=bed.depth, heading=-np.pi / 2)),
+        _fitted(made("bed", assets, rng), replace(bed, depth=bed.width, width=bed.depth, heading=-np.pi / 2)),
     ]
     for x in (right - 0.3, right - 1.2, left + 1.3):
         piece = assets.piece(rng.choice(["plant", "clothes", "chair", "small"]), rng)

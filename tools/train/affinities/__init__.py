@@ -1,0 +1,1 @@
+"""Fits what the tracker's links cost, on simulated crowds."""
