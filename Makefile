@@ -68,6 +68,7 @@ models: .venv/train-installed
 	OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=1000000000 MALLOC_TRIM_THRESHOLD_=2000000000 \
 		$(BIN)/python -m tools.train.shape fit export report --data "$(DATA)"
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.judge --data "$(DATA)"
+	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.affinities --data "$(DATA)"
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.walkers --data "$(DATA)"
 	OMP_NUM_THREADS=1 $(BIN)/python -m tools.train.fit_face_network "$(DATA)"/faces/*.zip --out .venv/face_network.onnx
 	$(BIN)/python -m tools.train face_attributes "$(DATA)"/faces/*.zip --network .venv/face_network.onnx

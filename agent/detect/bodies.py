@@ -57,9 +57,9 @@ def _body(
 ) -> Body | None:
     (x, y, centre_m), head, hips = (view.pose.in_the_room(*person[at : at + 3]) for at in (0, 3, 6))
     ceiling_m = head[2] + ARM_M if head[2] > centre_m + ARM_M else math.inf
+    xyz, area_m2, pixels, owners, _ = points
     xyz, pixels, extent, (top_cut, edge_share) = measure(
-        *(points.xyz, points.area_m2, points.pixels, points.owners),
-        *(who, ceiling_m, view.pose.origin, view.depth, view.noise),
+        xyz, area_m2, pixels, owners, who, ceiling_m, view.pose.origin, view.depth, view.noise
     )
     if not len(xyz):
         return None

@@ -1,7 +1,8 @@
 """Places people from colour cameras' boxes more exactly than carving does, and keeps those whom it misses.
 
 Carving spends each box greedily, and in a crowd often on a neighbour. Here each camera's boxes are dealt out to all
-the people at once, and each person is moved to fit theirs, starting from where they were heading.
+the people at once, and each person is moved to fit theirs, starting from where they were heading
+and the stature that they had.
 """
 
 import lap
@@ -16,11 +17,15 @@ WHEN_CUT = np.array([0.3, 0.0, 0.0])  # the weight that is left to each where th
 EDGE_PX = 10
 HIDDEN_FEET = 0.5  # the weight of a bottom that is too high
 MOST_COST = 6.5  # a box that fits worse is someone else's
-ROUNDS, MOST_STEP_M, NUDGE_M = 2, 0.3, 0.01
+ROUNDS, MOST_STEP_M, NUDGE_M = 3, 0.3, 0.01
 KEPT_SPEED = 0.85
 REACH_M, REACH_M_PER_S = 0.3, 1.0  # from where someone was heading, to a carved place that is theirs
 STRAY_M, STRAY_M_PER_S = 0.1, 0.4  # and how far they usually stray from there
-ANYWHERE_M, STATURE_SPREAD_M = 3.0, 0.5
+ANYWHERE_M = 3.0
+ANY_STATURE_M, OWN_STATURE_M = (
+    0.5,
+    0.03,
+)  # how far a newcomer's may be from the usual, and anyone's from their last
 CAMERAS_TO_STAY, CAMERAS_TO_APPEAR = 2, 3  # or all that have the place in their picture
 
 
@@ -36,11 +41,12 @@ class BoxPlaces:
         )
         missed = np.setdiff1d(np.arange(len(expected)), numbers)
         people, numbers = np.vstack([carved, expected[missed]]), np.append(numbers, missed)
-        is_known, anchors = numbers >= 0, people.copy()
-        anchors[is_known] = expected[numbers[is_known]]
-        anchors[:, 2] = USUAL_STATURE_M
+        is_known = numbers >= 0
+        people[is_known] = expected[numbers[is_known]]
+        anchors = people.copy()
+        anchors[~is_known, 2] = USUAL_STATURE_M
         stray_m = np.where(is_known, STRAY_M + STRAY_M_PER_S * dt, ANYWHERE_M)
-        pulls = 1 / np.column_stack([stray_m, stray_m, np.full(len(people), STATURE_SPREAD_M)]) ** 2
+        pulls = 1 / np.column_stack([stray_m, stray_m, np.where(is_known, OWN_STATURE_M, ANY_STATURE_M)]) ** 2
         people, boxes = _fitted(people, anchors, pulls, views)
         needed = np.minimum(
             np.where(is_known, CAMERAS_TO_STAY, CAMERAS_TO_APPEAR), _cameras_on(people, views)

@@ -33,21 +33,19 @@ class Affinity(NamedTuple):
 
 @dataclass(frozen=True)
 class Affinities:
-    priors: tuple[float, ...]  # the weight of each of PRIORS
+    priors: tuple[float, float, float, float, float]  # the weight of each of PRIORS
     features: dict[str, Affinity]
-    reach: (
-        float  # in units of the position and the motion; a body that is farther off by both is someone else
-    )
-    most_rise_m: float  # or one whose height differs by more
-    stranger_cost: (
-        float  # or, for a track that has been hidden, one whose colour and parts cost more together
-    )
+    # A body is someone else if it is out of reach by both position and motion, or if its height differs by more.
+    reach: float
+    most_rise_m: float
+    most_residual: float  # or if the templates of a track that has been hidden rebuild it worse
     miss_cost: float  # what leaving a track and a body unlinked costs
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "Affinities":
         features = {name: Affinity(*numbers) for name, numbers in stored["features"].items()}
-        return cls(**stored | {"priors": tuple(stored["priors"]), "features": features})
+        fields: dict[str, Any] = stored | {"priors": tuple(stored["priors"]), "features": features}
+        return cls(**fields)
 
 
 @cache

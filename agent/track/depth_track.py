@@ -30,6 +30,7 @@ from agent.track.particles import Particles
 from agent.track.track import Track
 
 UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
+SETTLED_ERROR_M = 0.25  # of someone who sat or lay when they were last seen, however long ago
 SINKING_S, SINKING_M_PER_S = 0.2, 0.7  # a head that drops faster may be falling
 SITTING_DOWN_M_PER_S = 0.25
 SURELY = 2.0  # log odds of a body
@@ -189,6 +190,7 @@ class DepthTrack(Track):
         if self.verdict.upright < 0.5:
             self.contact = Contact.HIDDEN_DOWN if self.person else Contact.HIDDEN
             self.motion.adopt(*self.place, 0.0, 0.0)
+            self.motion.narrow(SETTLED_ERROR_M)
             self._particles = None
             if self.verdict.on_floor > 0.5 and not self.is_down and (shape := self._whole.shape):
                 self._whole = replace(self._whole, shape=replace(shape, centre_m=FLOOR_M))

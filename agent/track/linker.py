@@ -43,16 +43,16 @@ class Linker:
     def _gate(self, pairs: Pairs, affinities: Affinities) -> np.ndarray:
         """Each link's cost before any feature, and infinite where there can be none."""
         limits = affinities.reach, affinities.most_rise_m
-        gate = _within_reach(*pairs.geometry.values(), pairs.priors, affinities.priors, limits)
+        position, motion, rise = pairs.geometry.values()
+        gate = _within_reach(position, motion, rise, pairs.priors, affinities.priors, limits)
         for row, (track, priors) in enumerate(zip(pairs.tracks, gate.tolist(), strict=True)):
             for column, body in enumerate(pairs.bodies):
                 if priors[column] < math.inf and not track.may_take(body):
                     gate[row, column] = np.inf
         for row in pairs.stale:
             if len(columns := np.flatnonzero(gate[row] < np.inf)):
-                cost = partial(self._cost, pairs, affinities, gate < np.inf)
-                misfits = cost("color", np.array([row]), columns) + cost("parts", np.array([row]), columns)
-                gate[row, columns[misfits[0] > affinities.stranger_cost]] = np.inf
+                residuals = pairs.distances(SPARSE, np.arange(len(gate)), columns, gate < np.inf)[row]
+                gate[row, columns[residuals > affinities.most_residual]] = np.inf
         return gate
 
     def _cost(

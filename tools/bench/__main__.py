@@ -24,7 +24,8 @@ from tools.mosquitto import Broker
 ROUNDS = 11
 PEER = 1.7  # yardsticks of 640x480 that YOLOX-nano with ByteTrack takes, for a frame of any size
 CLIPS = ("fall-01", "fall-11", "adl-01", "adl-37")
-CAMERA_FPS = 15  # the daemon's default
+CAMERA_FPS, CAMERA_SIZE = 15, (848, 480)  # the daemon's defaults
+SETTLING_S, WATCHED_S = 30, 30
 
 
 class Sheet:
@@ -69,6 +70,22 @@ def empty_room(sheet: Sheet, frames: list[Frame]) -> None:
     sheet.row(
         f"empty room, its first {len(frames)} frames alone", cpu.measure(frames, ROUNDS).mean, "yardsticks"
     )
+
+
+def by_the_second(sheet: Sheet, busy: list[Frame]) -> None:
+    """What heats a board. All are simulated, and each leaves out its beginning."""
+
+    def row(name: str, frames: list[Frame], counted_s: float) -> None:
+        timing = cpu.measure(frames, 2, busy)
+        each_s = timing.seconds[-round(counted_s * CAMERA_FPS) :].sum() / counted_s
+        unit = f"yardsticks a second; {100 * each_s:.1f}% of a core, with {timing.counts[-1]} counted"
+        sheet.row(f"at the camera's defaults, {name}", each_s / timing.yardstick_s, unit)
+
+    for name, asleep in (("an empty room", False), ("a sleeper", True)):
+        before, still = scenes.bedroom(asleep, CAMERA_SIZE, CAMERA_FPS, SETTLING_S + WATCHED_S)
+        row(name, before + still, WATCHED_S)
+    for name, people in (("one walker", 1), ("a crowd", 6)):
+        row(name, scenes.hall(people, CAMERA_SIZE, 10, CAMERA_FPS), 6)
 
 
 def scaling(sheet: Sheet) -> None:
@@ -127,6 +144,7 @@ def main() -> int:
             clips = [open_recording(unpacked(options.data) / "urfall" / clip) for clip in CLIPS]
         one_person(sheet, [list(clip) for clip in clips], frames)
         empty_room(sheet, list(open_recording(empty)))
+        by_the_second(sheet, frames)
         scaling(sheet)
         footprint(sheet, busy.resolve(), folder, 24 if options.full else 1)
     return int(sheet.failed)

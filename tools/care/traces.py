@@ -29,6 +29,7 @@ MADE_BY = (
         "agent/settings/config.py",
         "models/shape.onnx",
         "models/judge.onnx",
+        "models/affinities.json",
         "models/person.onnx",
     ),
     *("tools/stage/*.py", "tools/stories/*.py", "tools/care/traces.py", "tools/care/play.py"),

@@ -18,13 +18,14 @@ log = logging.getLogger(__name__)
 
 FIRST_SEED, ROUNDS = 1000, 2
 # Each kind of scene, how many of them, and one in how many frames is played.
-FILMS = {
+Films = list[tuple[str, int, tuple[int, ...]]]
+FILMS: dict[str, Films] = {
     "depth": [("throng", 6, (1, 2)), ("party", 2, (1,)), ("fall", 9, (1, 2, 4))],
     "boxes": [("square", 4, (1, 2))],
 }
 
 
-def fitted_on(films: list[tuple[str, int, tuple[int, ...]]], data: Path) -> Affinities:
+def fitted_on(films: Films, data: Path) -> Affinities:
     affinities = FIRST_GUESS
     for number in range(ROUNDS):
         parts = []
@@ -33,7 +34,7 @@ def fitted_on(films: list[tuple[str, int, tuple[int, ...]]], data: Path) -> Affi
                 film = crowd_film(kind, seed, data)
                 parts += [examples_of(film, every, affinities) for every in strides]
         examples = Examples.joined(parts)
-        affinities = fit(examples)
+        affinities = fit(examples, boxes=bool(film.boxes))
         log.info("round %d: %d pairs, %d of them true", number, len(examples.same), examples.same.sum())
     return affinities
 

@@ -37,7 +37,7 @@ class Examples(NamedTuple):
 
 def examples_of(film: CrowdFilm, every: int, affinities: Affinities) -> Examples:
     """With these affinities, and one frame in so many."""
-    pipeline, link, parts = Pipeline(), Linker.link, []
+    pipeline, link, parts = Pipeline(), Linker.link, list[Examples]()
     owners: dict[Body, int] = {}
     unowned: dict[int, list[Body]] = {}  # by frame, until a link needs them
 

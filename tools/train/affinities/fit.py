@@ -8,42 +8,52 @@ from tools.train.affinities.examples import FEATURES, WIDEST_REACH, Examples
 
 # The shares of true links that pass: the reach; the looks of a track that has been hidden; and the last assignment.
 WITHIN_REACH, NO_STRANGER, LINKED = 0.998, 0.98, 0.998
-RISE_SPARE = 1.2  # times the greatest rise of a true link that is within reach: a fall must never be cut off
+# A box keeps its size, and the few true links that change it are boxes on half a person. A body in depth may fall.
+SAME_SIZE, ANY_RISE_M = 0.99, 3.0
 PULL = 1e-4  # towards FIRST_GUESS, which settles what the examples leave open
 FIRST_GUESS = Affinities(
-    (0.0,) * len(PRIORS), dict.fromkeys(FEATURES, Affinity(1.0, 2.0, 0.5)), WIDEST_REACH / 2, 3.0, 12.0, 20.0
+    (0.0, 0.0, 0.0, 0.0, 0.0),
+    dict.fromkeys(FEATURES, Affinity(1.0, 2.0, 0.5)),
+    WIDEST_REACH / 2,
+    ANY_RISE_M,
+    1.0,
+    20.0,
 )
 BOUNDS = [(None, None)] * len(PRIORS) + [(0, None), (0.5, 8), (0, MAX_COST)] * len(FEATURES)
+NUMBERS = len(BOUNDS)
+# The hierarchy may stop after these, so the costs up to there must hold by themselves, but for an offset each.
+EARLY_ENDS = [1 + FEATURES.index("height"), 1 + FEATURES.index("parts")]
 
 
-def fit(examples: Examples) -> Affinities:
+def fit(examples: Examples, boxes: bool) -> Affinities:
     reach = float(np.quantile(examples.reach[examples.same], WITHIN_REACH))
     near = examples.where(examples.reach < reach)
-    start = np.concatenate([FIRST_GUESS.priors, *FIRST_GUESS.features.values()])
+    start = np.concatenate([FIRST_GUESS.priors, *FIRST_GUESS.features.values(), np.zeros(len(EARLY_ENDS))])
 
     def loss(numbers: np.ndarray) -> float:
-        against = costs(numbers, near).sum(axis=1)
-        surprise = np.logaddexp(0, np.where(near.same, against, -against)).mean()
+        against = costs(numbers, near).cumsum(axis=1)[:, [*EARLY_ENDS, -1]]
+        against[:, :-1] += numbers[NUMBERS:]
+        surprise = np.logaddexp(0, np.where(near.same[:, None], against, -against)).mean()
         return float(surprise + PULL * ((numbers - start) ** 2).sum())
 
-    numbers = optimize.minimize(loss, start, bounds=BOUNDS, options={"ftol": 1e-6}).x.round(2)
+    bounds = BOUNDS + [(None, None)] * len(EARLY_ENDS)
+    numbers = optimize.minimize(loss, start, bounds=bounds, options={"ftol": 1e-5}).x.round(2)
     true = near.where(near.same)
-    each = costs(numbers, true)
-    by_looks = each[true.stale][:, [1 + FEATURES.index("color"), 1 + FEATURES.index("parts")]].sum(axis=1)
-    features = numbers[len(PRIORS) :].reshape(-1, 3).tolist()
+    residuals = true.surprises[true.stale, FEATURES.index("sparse")]
+    features = numbers[len(PRIORS) : NUMBERS].reshape(-1, 3).tolist()
     return Affinities(
         priors=tuple(numbers[: len(PRIORS)].tolist()),
         features={name: Affinity(*own) for name, own in zip(FEATURES, features, strict=True)},
         reach=round(reach, 2),
-        most_rise_m=round(RISE_SPARE * float(true.rise_m.max()), 2),
-        stranger_cost=round(float(np.quantile(by_looks, NO_STRANGER)), 2),
-        miss_cost=round(float(np.quantile(each.sum(axis=1), LINKED)), 2),
+        most_rise_m=round(float(np.quantile(true.rise_m, SAME_SIZE)), 2) if boxes else ANY_RISE_M,
+        most_residual=round(float(np.nanquantile(residuals, NO_STRANGER)), 2),
+        miss_cost=round(float(np.quantile(costs(numbers, true).sum(axis=1), LINKED)), 2),
     )
 
 
 def costs(numbers: np.ndarray, examples: Examples) -> np.ndarray:
     """For each pair, its prior and then each feature's cost, as `Affinity.cost` gives it."""
-    weight, width, unknown = numbers[len(PRIORS) :].reshape(-1, 3).T
+    weight, width, unknown = numbers[len(PRIORS) : NUMBERS].reshape(-1, 3).T
     by_feature = np.minimum(weight * np.log1p((examples.surprises / width) ** 2), MAX_COST)
     by_feature = np.where(np.isnan(examples.surprises), unknown, by_feature)
     return np.column_stack([examples.priors @ numbers[: len(PRIORS)], by_feature])

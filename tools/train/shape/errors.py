@@ -24,7 +24,7 @@ def draw_errors(pictures: list[Path], model: Path, folder: Path) -> None:
     false, missed = list[Error](), list[Error]()
     for _ in range(SAMPLES):
         s = samples.draw()
-        _, owners, log_odds = finder.find(s.depth, s.changed, s.lens, s.up, s.height_m)
+        _, owners, _, log_odds = finder.find(s.depth, s.changed, s.lens, s.up, s.height_m)
         for at in np.flatnonzero(log_odds > 0):
             if np.mean(s.owners[owners == at] >= 0) < 0.2:
                 false.append((log_odds[at], f"{log_odds[at]:.1f}", s, owners == at))

@@ -1,0 +1,1 @@
+"""What each of the papers' methods is worth."""
