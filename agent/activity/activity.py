@@ -34,6 +34,10 @@ class Activity:
         self._watches: dict[int, Watch] = {}  # by track key
         self._present: dict[int, Person] = {}  # by id
         self.set_places(config, {}, 0.0)
+        for incident in ledger.incidents:  # until a look says otherwise
+            is_placed = incident.x is not None and incident.y is not None
+            if is_placed and inside_any(config.baths, incident.x or 0.0, incident.y or 0.0):
+                self.incidents.around[incident.id].in_a_bath = True
 
     def report(self, t: float) -> dict[str, Any]:
         """Its fields of the room's state."""
@@ -65,7 +69,6 @@ class Activity:
 
     def set_places(self, config: Config, renamed: Renamed, t: float) -> list[Event]:
         self._config, self.day = config, self.day.renamed(renamed.get("beds", {}))
-        self.incidents.baths = config.baths
         self._outline = Area(polygon=config.room.outline) if config.room.outline else None
         people = {key: watch.person for key, watch in self._watches.items() if watch.person}
         return self.zones.set_places(config, renamed, people, t)
@@ -139,6 +142,7 @@ class Activity:
             watch = self._watches[target.key]
             watch.target = target
             if sight.floor_known:
+                watch.in_a_drawn_bath = self._is_in_a_drawn_bath(target)
                 watch.follow(self._verdict_on(target), t, dt)
             if target.person is None:
                 continue
@@ -169,35 +173,48 @@ class Activity:
         lies_on_a_bed = target.on_a_mattress and target.contact is Contact.SEEN and target.body.is_lying
         if lies_on_a_bed or inside_any(config.beds + config.sofas, target.x, target.y):
             return verdict.with_likelier_rest(BED_ODDS)
-        if inside_any(config.baths, target.x, target.y):
+        if self._is_in_a_drawn_bath(target):
             return verdict._replace(resting=0, bathing=1 - verdict.upright, crouching=0, on_floor=0)
         if target.contact is not Contact.SEEN and self._ways_out.is_usual((target.x, target.y)):
             return verdict.with_likelier_rest(USUAL_ODDS).with_likelier_absence(USUAL_ODDS)
         return verdict
 
+    def _is_in_a_drawn_bath(self, target: Target) -> bool:
+        """It may have been drawn too large. Whoever is on the floor beside it has no more time than elsewhere."""
+        return inside_any(self._config.baths, target.x, target.y) and not target.on_bare_floor
+
     def _is_a_thing(self, watch: Watch) -> bool:
-        """Never someone who has come there on their feet, or has fallen there."""
-        return not (watch.has_been_up or watch.falls.fall) and self._things.include(watch.target)
+        """Never someone who has walked or crawled there, or has fallen there."""
+        has_come = watch.has_been_up or (watch.target.mobile and not watch.was_dismissed)
+        return not (has_come or watch.falls.fall) and self._things.include(watch.target)
 
     def _reports(self, t: float) -> list[Report]:
         """A fall just outside the outline, as across a threshold, is still worth an alarm."""
         counted = [one for one in self._watches.values() if one.target.person and not self._is_a_thing(one)]
         missing = self._ways_out.missing(t)
-        if missing and not counted:
-            return [Report(MISSING, missing.person, missing.t, missing.t, missing.place)]
-        for watch in (watch for watch in counted if watch.target.contact is Contact.SEEN):
+        about = [watch for watch in counted if not self._is_a_bystander(watch)]
+        if missing and not about:
+            theirs = Report(MISSING, missing.person, missing.t, missing.t, missing.place, surely_down=True)
+            return [*(watch.report(t) for watch in counted), theirs]
+        about.sort(key=lambda watch: watch.target.verdict.upright)  # whoever is on their feet is noted last
+        for watch in (watch for watch in about if watch.target.contact is Contact.SEEN):
             # Visitors come by the usual ways.
             watch.may_be_risen |= bool(missing and missing.is_within(SAME_PLACE_M, watch.first_place))
             self._ways_out.see(self._last_seen(watch, t), watch.first_place, not self.incidents.ringing)
         return [watch.report(t) for watch in counted]
 
+    def _is_a_bystander(self, watch: Watch) -> bool:
+        """A sleeper, or a thing that passes for a person. That they are in view says nothing of whoever has gone."""
+        last, target = self._ways_out.last, watch.target
+        was_there_too = last is not None and last.key != target.key and watch.first_t < last.t
+        return was_there_too and (target.verdict.resting > 0.5 or not target.mobile)
+
     def _last_seen(self, watch: Watch, t: float) -> LastSeen:
         assert watch.person
         x, y = watch.target.x, watch.target.y
         is_excused = watch.target.verdict.resting > 0.5 or watch.stature.is_a_childs or not watch.present
-        return LastSeen(
-            t, watch.person, (x, y), is_excused or inside_any(self._config.doors, x, y, DOOR_REACH_M)
-        )
+        is_at_a_door = inside_any(self._config.doors, x, y, DOOR_REACH_M)
+        return LastSeen(t, watch.target.key, watch.person, (x, y), is_excused or is_at_a_door)
 
     def _add_to_the_day(self, events: list[Event], t: float, dt: float) -> None:
         """Only an adult who is alone is timed, so that a carer's pace stays out of it."""

@@ -10,7 +10,6 @@ from typing import Any
 from agent.core.incident import Alarm, AlarmKind, Incident, Outcome
 from agent.core.state import Event, EventType
 from agent.settings.config import FallSettings
-from agent.settings.places import Area, inside_any
 
 # After a start, the camera gets this long to show that someone who was on the floor has got up. A fall does not wait.
 FIRST_LOOK_S = 10.0
@@ -23,7 +22,7 @@ class Surroundings:
 
     alone: bool = True
     seen: bool = False
-    in_a_bath: bool = False  # by the look of it, drawn or not
+    in_a_bath: bool = False  # a drawn one, or by the look of it
     hold_until_t: float = 0.0  # they seem to be getting up, so it waits for the next look
     curve: tuple[tuple[float, float, float], ...] = ()
 
@@ -34,7 +33,6 @@ class Incidents:
         self.open: dict[str, Incident] = {}
         self.around: dict[str, Surroundings] = {}
         self.snoozed = False
-        self.baths: tuple[Area, ...] = ()
         self._settings, self._t = settings, 0.0
         self._ids = (f"{run}{number}" for number in itertools.count(1))
         self._events: list[Event] = []
@@ -127,21 +125,15 @@ class Incidents:
         if incident.fell_s is not None:
             due_s["fall"] = incident.fell_s + self._settings.confirm_after_s
         due_s["long_lie"] = self._settings.long_lie_after_s
-        if self._is_a_bath(incident):
-            due_s["long_lie"] = max(self._settings.bath_s, self._settings.long_lie_after_s)
         around = self.around[incident.id]
+        if around.in_a_bath and incident.fell_s is None and not incident.place_lost:
+            due_s["long_lie"] = max(self._settings.bath_s, self._settings.long_lie_after_s)
         for kind, seconds in due_s.items():
             is_new = all(alarm.kind != kind for alarm in incident.alarms)
             if is_new and self._age_s(incident) >= seconds:
                 alarm = Alarm(kind, self._age_s(incident), None, around.alone, around.seen)
                 curve = around.curve or incident.curve
                 incident = self.change(incident, alarms=(*incident.alarms, alarm), curve=curve)
-
-    def _is_a_bath(self, incident: Incident) -> bool:
-        """Not for someone who fell into it."""
-        if incident.x is None or incident.y is None or incident.place_lost or incident.fell_s is not None:
-            return False
-        return self.around[incident.id].in_a_bath or inside_any(self.baths, incident.x, incident.y)
 
     def _ring(self, incident: Incident) -> None:
         if all(alarm.rang_s is not None for alarm in incident.alarms):

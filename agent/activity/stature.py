@@ -1,4 +1,4 @@
-"""Tells a child, who may play on the floor for any time, from an adult."""
+"""Tells a child, who may play on the floor for a long time, from an adult."""
 
 from agent.core.body import MOVING_M_PER_S, USUAL_STATURE_M, Contact, Target
 

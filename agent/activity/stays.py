@@ -174,6 +174,7 @@ class Stays:
             abs(incident.landed_t - (report.down_t or 0.0)) < TOGETHER_S
             and incident.distance_m(report.person.x or 0.0, report.person.y or 0.0) < SAME_PLACE_M
             and (incident.fell_s is not None or report.fall is None)
+            and (report.in_a_bath or not self._incidents.around[incident.id].in_a_bath)
             for link in self._links.values()
             for incident in self._of(link)
         )

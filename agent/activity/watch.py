@@ -17,6 +17,7 @@ from agent.core.verdict import Verdict
 RISING_M = 0.7  # whoever is first seen with their centre lower has not walked in
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
 SPEED_S = 0.3
+PLAY_S = 1800.0  # on the floor, for a child. A very short adult may measure as one.
 
 
 @dataclass
@@ -33,6 +34,8 @@ class Watch:
     person: Person | None = None
     present: bool = False
     has_been_up: bool = False
+    was_dismissed: bool = False  # someone has looked, and said that it is nobody
+    in_a_drawn_bath: bool = False
 
     def __post_init__(self) -> None:
         self.first_place = self.target.x, self.target.y
@@ -51,7 +54,7 @@ class Watch:
 
     def take_for_a_thing(self) -> None:
         """Whatever it has seemed to do so far."""
-        self.has_been_up = False
+        self.has_been_up, self.was_dismissed = False, True
         self.falls.take_back()
         self.account.settle()
 
@@ -74,7 +77,7 @@ class Watch:
         down_t = account.unaccounted_t(t)
         if fall and down_t is None:
             down_t = fall.landed_t
-        elif not fall and self.stature.is_a_childs:
+        elif not fall and self.stature.is_a_childs and t - (down_t or t) < PLAY_S:
             down_t = None
         return Report(
             key=self.target.key,
@@ -84,7 +87,7 @@ class Watch:
             up_s=account.all_right_s if account.doubt_t is None else 0.0,
             rising=account.upright_s > 0,
             seen=self.target.contact is Contact.SEEN,
-            in_a_bath=account.is_in_a_bath,
+            in_a_bath=self.in_a_drawn_bath or account.is_in_a_bath,
             surely_down=account.was_surely_down,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,

@@ -4,6 +4,7 @@ import enum
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from agent.core.shape import POSTURES
 from agent.core.verdict import WALKER, Verdict
 from agent.core.view import BoxView, View
 
+Place = tuple[float, float]  # on the floor plan
+
 USUAL_STATURE_M = 1.7
 DOWN_M, FLOOR_M = 0.6, 0.36  # someone whose centre is below the one is down, and below the other on the floor
 MATTRESS_M = 0.12  # the thinnest
+LEVEL_M = 0.05  # a lower surface is the floor itself, as the bottom of a bath is not
 ENOUGH_M2 = 0.12  # of someone's surface, to judge them by
 WORTH_WATCHING = 0.15  # of likeness: such a body keeps a track, so that a face or a movement can settle it
 NOBODY = 0.2  # of the judge's chance that someone is there
@@ -131,6 +135,13 @@ class Voxels:
     owners: np.ndarray  # the index of the column's body, or -1
 
 
+class Support(NamedTuple):
+    """Shares of a body, by what the known room has just beneath it."""
+
+    mattress: float = 0.0  # or any raised surface
+    floor: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Detections:
     """One moment's bodies, and what they were found in. For one uncalibrated colour camera, only the frame."""
@@ -165,12 +176,13 @@ class Detections:
         """Whether a camera sees the floor around this place, with nothing on it."""
         return any(view.floor_known and view.shows_bare_floor(x, y) for view in self.views)
 
-    def share_on_a_mattress(self, body: Body) -> float:
-        """Of the body, the share that has a raised surface of the known room just beneath it."""
+    def support_of(self, body: Body) -> Support:
         if not len(xyz := body.xyz[::4]):
-            return 0.0
+            return Support()
         beneath = self.furniture_at(xyz)
-        return np.count_nonzero((beneath > MATTRESS_M) & (beneath < xyz[:, 2] + MATTRESS_M)) / len(xyz)
+        on_a_mattress = np.count_nonzero((beneath > MATTRESS_M) & (beneath < xyz[:, 2] + MATTRESS_M))
+        on_the_floor = np.count_nonzero((beneath >= 0) & (beneath < LEVEL_M))
+        return Support(on_a_mattress / len(xyz), on_the_floor / len(xyz))
 
     def furniture_at(self, points: np.ndarray) -> np.ndarray:
         """The height of the surface beneath each point; -1 if no camera sees it."""
@@ -219,6 +231,7 @@ class Target:
     proven: bool = False  # beyond doubt a person
     verdict: Verdict = WALKER
     on_a_mattress: bool = False  # most of their body has a raised surface of the known room just beneath it
+    on_bare_floor: bool = False  # or the floor itself
 
     @property
     def may_be_someone(self) -> bool:

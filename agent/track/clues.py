@@ -7,10 +7,10 @@ import numpy as np
 
 from agent.compute.arrays import F32_2D, F64_1D, F64_2D, I64_1D, U8_1D
 from agent.compute.kernel import kernel
-from agent.core.body import DOWN_M, ENOUGH_M2, Body, Contact, Detections, Voxels
+from agent.core.body import DOWN_M, ENOUGH_M2, Body, Contact, Detections, Place, Voxels
 from agent.core.view import SIGHTS
 from agent.track.depth_track import DepthTrack
-from agent.track.track import Place, Track
+from agent.track.track import Track
 
 HISTORY = ("dt", "gap_s", "age_s", "anew", "seen", "merged", "confirmed", "there_from_the_start")
 MOTION = ("speed", "step", "from_the_start_m", "travelled_m")
@@ -111,7 +111,7 @@ def _room(track: DepthTrack, found: Detections) -> tuple[float, ...]:
 
 
 def _beneath(track: DepthTrack, surfaces_m: list[float]) -> tuple[float, ...]:
-    return surfaces_m[0] >= 0, max(surfaces_m[0], 0), max(*surfaces_m, 0), track.share_on_a_mattress
+    return surfaces_m[0] >= 0, max(surfaces_m[0], 0), max(*surfaces_m, 0), track.support.mattress
 
 
 def _change(track: DepthTrack, bodies: list[Body], voxels: Voxels) -> tuple[float, float]:

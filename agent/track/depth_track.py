@@ -17,6 +17,7 @@ from agent.core.body import (
     Contact,
     Detections,
     FaceSighting,
+    Support,
 )
 from agent.core.shift import Shift
 from agent.core.verdict import DOOR_ODDS, WALKER, Verdict
@@ -61,7 +62,6 @@ class DepthTrack(Track):
         self.is_confirmed = False  # by a face, or by the person classifier
         self.was_there_from_the_start = False
         self.is_where_someone_vanished = False  # it began there, and has not been seen to stand up
-        self.share_on_a_mattress = 0.0
         self._doors = doors
         self._sinking = 0.0
         self._settled = 0.0  # the chance that they sat or lay, when they were last believed to be there
@@ -72,10 +72,6 @@ class DepthTrack(Track):
     @property
     def is_down(self) -> bool:
         return self._whole.centre_m < DOWN_M or self._whole.is_lying
-
-    @property
-    def is_on_a_mattress(self) -> bool:
-        return self.share_on_a_mattress > 0.5 and not self.body.is_stale
 
     def predict(self, t: float, dt: float) -> None:
         super().predict(t, dt)
@@ -150,7 +146,7 @@ class DepthTrack(Track):
 
     def begin(self, found: Detections, at_the_start: bool, dt: float) -> None:
         self.dt, self.was_there_from_the_start = dt, at_the_start
-        self.share_on_a_mattress = found.share_on_a_mattress(self.body)
+        self.support = found.support_of(self.body)
 
     def see(self, found: Detections, index: int, t: float, dt: float) -> None:
         body = found.bodies[index]
@@ -160,7 +156,7 @@ class DepthTrack(Track):
             self.height = next_height(before, body.height_m, self.gap_s)
             self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / self.gap_s - self._sinking)
         self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
-        self.share_on_a_mattress = 0.0 if body.posture == "standing" else found.share_on_a_mattress(body)
+        self.support = Support() if body.posture == "standing" else found.support_of(body)
         self._follow_the_way(dt)
 
     def _tells_how_they_are(self, body: Body) -> bool:

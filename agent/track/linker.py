@@ -50,9 +50,9 @@ class Linker:
                 if priors[column] < math.inf and not track.may_take(body):
                     gate[row, column] = np.inf
         for row in pairs.stale:
-            if len(columns := np.flatnonzero(gate[row] < np.inf)):
-                residuals = pairs.distances(SPARSE, np.arange(len(gate)), columns, gate < np.inf)[row]
-                gate[row, columns[residuals > affinities.most_residual]] = np.inf
+            for column in np.flatnonzero(gate[row] < np.inf).tolist():
+                if pairs.residual(row, column) > affinities.most_residual:
+                    gate[row, column] = np.inf
         return gate
 
     def _cost(

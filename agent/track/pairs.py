@@ -54,6 +54,10 @@ class Pairs:
                 out[rivals, at] = self._looks_apart(name, tracks, column)
         return out
 
+    def residual(self, row: int, column: int) -> float:
+        """What that track's templates alone leave unexplained of the body."""
+        return self.tracks[row].identity.residual(self._looks.of(self.bodies[column]))
+
     def _looks_apart(self, name: str, tracks: list[Track], column: int) -> list[float]:
         look = self._looks.of(self.bodies[column]) if tracks else None
         return [track.identity.distance(name, look, direction(track, self._found)) for track in tracks]

@@ -5,14 +5,13 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from agent.core.body import Body, Box, Contact, Detections, FaceSighting, Target
+from agent.core.body import Body, Box, Contact, Detections, FaceSighting, Support, Target
 from agent.core.verdict import WALKER
 from agent.track.belief import RELIABLE, Belief
 from agent.track.identity import Identity
 from agent.track.motion import Motion
 
 TRAVELLED_M = 0.6  # farther than noise or a swaying curtain moves
-Place = tuple[float, float]
 
 
 class Track(ABC):
@@ -30,6 +29,7 @@ class Track(ABC):
         self.overlap_s = 0.0  # how long it has stood in another track's place
         self.travelled_m = 0.0  # the farthest that it has been seen from where it began
         self.verdict = WALKER
+        self.support = Support()
         self.is_proven = False  # beyond doubt a person
         self.seen_beside = set[int]()  # tracks that are surely other people, even if they come to share a bed
         self.facing: float | None = None
@@ -42,10 +42,6 @@ class Track(ABC):
     @property
     def trusted_box(self) -> Box | None:
         return None
-
-    @property
-    def is_on_a_mattress(self) -> bool:
-        return False
 
     def target(self) -> Target:
         motion = self.motion
@@ -64,7 +60,8 @@ class Track(ABC):
             proven=self.is_proven,
             verdict=self.verdict,
             box=self.trusted_box,
-            on_a_mattress=self.is_on_a_mattress,
+            on_a_mattress=self.support.mattress > 0.5 and not self.body.is_stale,
+            on_bare_floor=self.support.floor > 0.5,
         )
 
     def predict(self, t: float, dt: float) -> None:

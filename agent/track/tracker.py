@@ -3,7 +3,6 @@
 import itertools
 import logging
 import math
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -25,7 +24,7 @@ from agent.track.look import Looks
 from agent.track.missing import Missing
 from agent.track.pairs import Pairs
 from agent.track.registry import Registry
-from agent.track.track import Place, Track
+from agent.track.track import Track
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +45,6 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
-        self._lost = deque[tuple[float, Place]](maxlen=8)  # when and where people were last seen
         self._missing = Missing()
         self._t = self._blind_t = 0.0
         self._keys = itertools.count()
@@ -102,9 +100,7 @@ class Tracker:
                 track.confirm()
         self.registry.update(self.tracks, self._looks.found, self._looks, t)
         ended = [track for track in self.tracks if track.belief.eliminated]
-        for track in ended:
-            self._missing.note(track, self._looks.found)
-        self._drop(ended)
+        self._drop(ended, self._looks.found)
         self._missing.follow(self.tracks, t)
         return [track.target() for track in self.tracks]
 
@@ -142,8 +138,9 @@ class Tracker:
 
     def restart(self) -> None:
         """The coordinates are lost. People get their ids back as if they had stepped out."""
-        self._drop(self.tracks)
-        self._blind_t, self._missing = self._t, Missing()
+        self._missing = Missing()
+        self._drop(self.tracks, None)
+        self._blind_t = self._t
 
     def _start(self, body: Body, found: Detections, t: float, dt: float) -> None:
         if body.box:
@@ -163,7 +160,7 @@ class Tracker:
                 track.go_without_the_judge(found)
         if judged:
             self._judge.consider(
-                judged, clues_of(judged, self.tracks, self._lost, found, t), found.floor_known
+                judged, clues_of(judged, self.tracks, self._missing.last_seen, found, t), found.floor_known
             )
 
     def _hand_over_parts(self, found: Detections, links: dict[int, int]) -> set[int]:
@@ -195,11 +192,10 @@ class Tracker:
             if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
                 younger.belief.eliminate()
 
-    def _drop(self, ended: list[Track]) -> None:
+    def _drop(self, ended: list[Track], found: Detections | None) -> None:
         for track in ended:
             self.registry.retire(track)
-            if track.is_proven:
-                self._lost.append((track.seen_t, (track.body.x, track.body.y)))
+            self._missing.note(track, found)
         self.tracks = [track for track in self.tracks if track not in ended]
 
 

@@ -100,3 +100,13 @@ def test_lying_in_a_drawn_bath_is_rest_up_to_the_set_time(seed):
     ((kind, rang_t),) = events(states, "fall", "long_lie")
     assert (kind, states[-1].people[0].on_floor) == ("long_lie", False)
     assert lay_t + 20 < rang_t <= lay_t + 31
+
+
+@seeds
+def test_a_bath_that_is_drawn_too_large_gives_no_more_time_on_the_floor_beside_it(seed):
+    room = room_with(seed, BATH)
+    too_large = replace(HASTY, baths=(Area(polygon=corners_of(BATH, 2.0)),))
+    person = someone(room).walk((1.2, 4), (0.6, 3.9)).face(0).lie_down()
+    down_t = person.last.t
+    ((kind, rang_t),) = events(played(room, person.wait(16), too_large), "fall", "long_lie")
+    assert kind == "long_lie" and rang_t < down_t + 13

@@ -4,14 +4,19 @@ import math
 from dataclasses import replace
 
 from agent import Config, Pipeline
-from agent.core.habits import Habits, UsualPlace
+from agent.activity import Activity
+from agent.core.body import Body, Contact, Target
+from agent.core.habits import Habits, Thing, UsualPlace
 from agent.core.memory import Ledger
+from agent.core.observation import Observation
+from agent.core.verdict import WALKER
 from agent.service import ledger_file
 from agent.settings.config import FallSettings
 from agent.sim import figure
 from agent.sim.shapes import Box
 from agent.sim.world import Film, World
 from tests.stories import alarms, room_of, someone
+from tools.care.traces import Answers
 
 HASTY = Config(falls=FallSettings(long_lie_after_s=12))
 ROOM = room_of(1)
@@ -90,3 +95,20 @@ def test_nobody_there_ends_the_alarm_for_that_thing_and_not_for_the_next_person(
         assert (states[-1].fall, states[-1].count) == (False, 0)
     slowly = frames_of(someone(ROOM).walk((-0.4, 3.2)).face(0).lie_down().wait(14))
     assert alarms(played(restarted(pipeline), slowly)) == ["long_lie"]
+
+
+def test_a_sleeper_is_no_company_for_someone_who_goes_missing():
+    sleeper = someone(ROOM).go_to_bed(ROOM.bed)
+    walker = someone(ROOM, 2, sleeper.last.t + 1).walk(*OUT_OF_THE_PICTURE).wait(16)
+    frames = frames_of(sleeper.wait(walker.last.t - sleeper.last.t), walker)
+    states = played(knowing(BY_THE_DOOR), frames)
+    assert (alarms(states), states[-1].count) == (["long_lie"], 1)
+
+
+def test_someone_who_crawls_to_where_a_dismissed_thing_lay_is_not_taken_for_it():
+    crawler = Target(0, 1, 0, 3, 0.3, (0, 0), Contact.SEEN, Body(0, 3, 0.3, area_m2=0.4), mobile=True)
+    for mobile, count in ((True, 1), (False, 0)):
+        activity = Activity(HASTY, Ledger(habits=Habits(things=(Thing(0, 3, 0.4),))), "")
+        target = replace(crawler, mobile=mobile, verdict=WALKER._replace(upright=0, on_floor=1))
+        people, _ = activity.take(Observation(0, 0.25, [target], {}, Answers(True, None), False))
+        assert len(people) == count

@@ -25,7 +25,7 @@ class Examples(NamedTuple):
     surprises: np.ndarray  # by each of FEATURES
     reach: np.ndarray
     rise_m: np.ndarray
-    stale: np.ndarray
+    residual: np.ndarray  # only where they are one person, who has been hidden
 
     @classmethod
     def joined(cls, parts: list["Examples"]) -> "Examples":
@@ -82,6 +82,9 @@ def _examples(linker: Linker, pairs: Pairs, owners: dict[Body, int]) -> Examples
     is_missing = ~same.any(axis=1, keepdims=True)
     known = possible & (theirs >= 0) & ~((whose < 0) & is_missing)
     surprises = [linker.surprises(name, pairs.distances(name, rows, columns, possible)) for name in FEATURES]
-    stale = np.broadcast_to(np.isin(rows, pairs.stale)[:, None], known.shape)
+    residual = np.full(known.shape, np.nan)
+    for row in pairs.stale:
+        for column in np.flatnonzero(same[row] & known[row]).tolist():
+            residual[row, column] = pairs.residual(row, column)
     priors, rise_m = np.dstack(list(pairs.priors)), pairs.geometry["height"]
-    return Examples(same, priors, np.dstack(surprises), reach, rise_m, stale).where(known)
+    return Examples(same, priors, np.dstack(surprises), reach, rise_m, residual).where(known)

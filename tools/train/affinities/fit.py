@@ -20,40 +20,34 @@ FIRST_GUESS = Affinities(
     20.0,
 )
 BOUNDS = [(None, None)] * len(PRIORS) + [(0, None), (0.5, 8), (0, MAX_COST)] * len(FEATURES)
-NUMBERS = len(BOUNDS)
-# The hierarchy may stop after these, so the costs up to there must hold by themselves, but for an offset each.
-EARLY_ENDS = [1 + FEATURES.index("height"), 1 + FEATURES.index("parts")]
 
 
 def fit(examples: Examples, boxes: bool) -> Affinities:
     reach = float(np.quantile(examples.reach[examples.same], WITHIN_REACH))
     near = examples.where(examples.reach < reach)
-    start = np.concatenate([FIRST_GUESS.priors, *FIRST_GUESS.features.values(), np.zeros(len(EARLY_ENDS))])
+    start = np.concatenate([FIRST_GUESS.priors, *FIRST_GUESS.features.values()])
 
     def loss(numbers: np.ndarray) -> float:
-        against = costs(numbers, near).cumsum(axis=1)[:, [*EARLY_ENDS, -1]]
-        against[:, :-1] += numbers[NUMBERS:]
-        surprise = np.logaddexp(0, np.where(near.same[:, None], against, -against)).mean()
+        against = costs(numbers, near).sum(axis=1)
+        surprise = np.logaddexp(0, np.where(near.same, against, -against)).mean()
         return float(surprise + PULL * ((numbers - start) ** 2).sum())
 
-    bounds = BOUNDS + [(None, None)] * len(EARLY_ENDS)
-    numbers = optimize.minimize(loss, start, bounds=bounds, options={"ftol": 1e-5}).x.round(2)
+    numbers = optimize.minimize(loss, start, bounds=BOUNDS, options={"ftol": 1e-6}).x.round(2)
     true = near.where(near.same)
-    residuals = true.surprises[true.stale, FEATURES.index("sparse")]
-    features = numbers[len(PRIORS) : NUMBERS].reshape(-1, 3).tolist()
+    features = numbers[len(PRIORS) :].reshape(-1, 3).tolist()
     return Affinities(
         priors=tuple(numbers[: len(PRIORS)].tolist()),
         features={name: Affinity(*own) for name, own in zip(FEATURES, features, strict=True)},
         reach=round(reach, 2),
         most_rise_m=round(float(np.quantile(true.rise_m, SAME_SIZE)), 2) if boxes else ANY_RISE_M,
-        most_residual=round(float(np.nanquantile(residuals, NO_STRANGER)), 2),
+        most_residual=round(float(np.nanquantile(true.residual, NO_STRANGER)), 2),
         miss_cost=round(float(np.quantile(costs(numbers, true).sum(axis=1), LINKED)), 2),
     )
 
 
 def costs(numbers: np.ndarray, examples: Examples) -> np.ndarray:
     """For each pair, its prior and then each feature's cost, as `Affinity.cost` gives it."""
-    weight, width, unknown = numbers[len(PRIORS) : NUMBERS].reshape(-1, 3).T
+    weight, width, unknown = numbers[len(PRIORS) :].reshape(-1, 3).T
     by_feature = np.minimum(weight * np.log1p((examples.surprises / width) ** 2), MAX_COST)
     by_feature = np.where(np.isnan(examples.surprises), unknown, by_feature)
     return np.column_stack([examples.priors @ numbers[: len(PRIORS)], by_feature])
