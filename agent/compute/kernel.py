@@ -69,8 +69,9 @@ class Kernel(Jitted):
     def _run(self) -> Callable[[tuple[Any, ...]], Any]:
         if built := library.find(self.name):
             return built
-        self.compile()
-        return lambda arguments: self.dispatcher(*arguments)
+        # The dispatcher itself would compile it anew for a whole number in place of a float.
+        declared = self.dispatcher.get_overload(self.compile().signature.args)
+        return lambda arguments: declared(*arguments)
 
     def _run_a_misfit(self, arguments: tuple[Any, ...]) -> Any:
         if self.name not in misfits:

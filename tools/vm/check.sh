@@ -81,12 +81,29 @@ fresh() {
     journalctl -u $unit | grep -i 'watchdog timeout'
     within 120 retained status online
 
-    step "uninstall"
+    step "a backup, and uninstall"
+    within 300 retained fall ON
+    without_a_camera
+    roomsight backup /root/bedroom.zip --room bedroom
+    cp $state/device.json /root/
     /srv/new/systemd/install.sh --uninstall
     [ ! -e /opt/roomsight ] && [ -e $room ] && [ -e $state/ledger.json ] || exit 1
     if systemctl is-active --quiet $unit; then exit 1; fi
-    rm -rf $state /etc/roomsight
-    mosquitto_pub -u hub -P secret -t roomsight/bedroom/fall -r -n
+
+    step "restore on a new card, and the same device still rings"
+    rm -rf /var/lib/roomsight /etc/roomsight
+    userdel roomsight
+    /srv/new/systemd/install.sh --restore /root/bedroom.zip
+    still_rings
+    cmp /root/device.json $state/device.json
+
+    step "remove the room, and the broker keeps nothing of it"
+    /srv/new/systemd/install.sh --remove bedroom
+    [ ! -e $room ] && [ -s /var/backups/roomsight-bedroom.zip ] || exit 1
+    if systemctl is-active --quiet $unit; then exit 1; fi
+    [ -z "$(mosquitto_sub -u hub -P secret -v -t 'roomsight/#' -t 'homeassistant/#' -W 5 2>/dev/null)" ]
+    /srv/new/systemd/install.sh --uninstall
+    rm -rf /var/lib/roomsight /etc/roomsight
 }
 
 upgrade() {

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Makes a virtual machine of Debian's packages, with no network, and runs tools/vm/check.sh in it.
 # The arguments name the parts to run: fresh, upgrade or, by default, both.
-# ACCEL names QEMU's accelerator; the default emulates the processor, which works anywhere.
+# ACCEL names QEMU's accelerator. The default emulates the processor, which works anywhere; kvm is far quicker.
 set -eu
 cd "$(dirname "$0")/../.."
 FIRST_RELEASE=4a4c8fe
