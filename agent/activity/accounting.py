@@ -11,7 +11,6 @@ from agent.core.verdict import Verdict
 DOUBT = 0.25  # a higher chance that someone is neither upright, resting nor gone is a doubt
 CALMED = 0.2  # and it is over when the average is below this
 SURE = 0.9
-SURELY_DOWN = 0.75  # of that average; from here the doubt outlasts their track
 UPRIGHT_S = 0.5  # of being surely on their feet, which ends a doubt
 WORRY_S = 3.0  # over which the chance is averaged, so that a few wrong looks end no doubt
 REPORT_AFTER_S = 5.0  # a shorter doubt about someone who may only be crouching is not worth an incident
@@ -27,7 +26,6 @@ class Account:
     upright_s: float = 0.0
     all_right_s: float = 0.0  # for how long they have surely been upright or resting
     likeliest_down: float = 0.0  # the highest chance of being on the floor, in this doubt
-    was_surely_down: bool = False
 
     def follow(self, verdict: Verdict, t: float, dt: float) -> None:
         rate = 1 - math.exp(-dt / WORRY_S)
@@ -41,7 +39,6 @@ class Account:
         if verdict.present * down > DOUBT:
             self.doubt_t = t if self.doubt_t is None else self.doubt_t
             self.likeliest_down = max(self.likeliest_down, verdict.present * verdict.on_floor)
-            self.was_surely_down |= self.likeliest_down > SURE and self.worry > SURELY_DOWN
         elif self.upright_s >= UPRIGHT_S or self.worry < CALMED:
             self.settle()
 
@@ -59,4 +56,4 @@ class Account:
 
     def settle(self) -> None:
         self.doubt_t, self.worry = None, min(self.worry, CALMED)
-        self.likeliest_down, self.was_surely_down = 0.0, False
+        self.likeliest_down = 0.0

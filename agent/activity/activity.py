@@ -194,7 +194,7 @@ class Activity:
         missing = self._ways_out.missing(t)
         about = [watch for watch in counted if not self._is_a_bystander(watch)]
         if missing and not about:
-            theirs = Report(MISSING, missing.person, missing.t, missing.t, missing.place, surely_down=True)
+            theirs = Report(MISSING, missing.person, missing.t, missing.t, missing.place, surely_someone=True)
             return [*(watch.report(t) for watch in counted), theirs]
         about.sort(key=lambda watch: watch.target.verdict.upright)  # whoever is on their feet is noted last
         for watch in (watch for watch in about if watch.target.contact is Contact.SEEN):

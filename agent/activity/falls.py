@@ -18,8 +18,9 @@ class FallWatch:
         self._has_held = False  # the chance of this one has been high enough
         self._falls = 0
 
-    def update(self, verdict: Verdict, t: float) -> None:
-        chance = verdict.fell * verdict.present
+    def update(self, verdict: Verdict, surely_someone: bool, t: float) -> None:
+        """That someone is hard to find on the floor says nothing against their fall."""
+        chance = verdict.fell if surely_someone else verdict.fell * verdict.present
         if self._landed_t is None:
             if chance < SUSPECTED:
                 return

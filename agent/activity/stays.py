@@ -42,7 +42,8 @@ class Report:
     rising: bool = False  # they are on their feet, if only just
     seen: bool = False
     in_a_bath: bool = False
-    surely_down: bool = False  # beyond doubt, at some time in this stay
+    is_placed: bool = True  # the judge is sure that what it sees there is them
+    surely_someone: bool = False  # a person beyond doubt, at some time
     came_on_foot: bool = True  # and so they are not whoever was lying there before
     may_be_risen: bool = False  # they did not come as a visitor would
     curve: Callable[[float], Curve] = lambda _: []  # their heights, with times from the given one
@@ -56,7 +57,7 @@ class Link:
     fall: int | None = None  # the number of the last one that was taken in
     fall_incident: str | None = None  # and the incident that took it
     count_from_t: float = -math.inf  # time on the floor before this has had its alarm
-    surely_down: bool = False
+    surely_someone: bool = False
 
 
 class Stays:
@@ -64,9 +65,9 @@ class Stays:
         self._incidents = incidents
         self._links: dict[int, Link] = {}  # by track key
         self._empty_s: dict[str, float] = {}  # by incident
-        # They were surely down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
+        # Someone was down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
         self._vanished: set[str] = set()
-        self._withdrawn: set[str] = set()  # the judge was never sure, and now says that nobody is there
+        self._withdrawn: set[str] = set()  # the judge was never sure of a person, and has given them up
 
     def look(
         self,
@@ -79,7 +80,7 @@ class Stays:
         """`is_bare` says whether the camera sees the floor at a place, with nothing on it."""
         for key in self._links.keys() - {report.key for report in reports}:
             link = self._links.pop(key)
-            (self._vanished if link.surely_down else self._withdrawn).update(link.incidents)
+            (self._vanished if link.surely_someone else self._withdrawn).update(link.incidents)
         self._note_who_is_up(reports)
         for report in reports:
             self._follow(report, people, t)
@@ -146,7 +147,7 @@ class Stays:
     def _follow(self, report: Report, people: list[Person], t: float) -> None:
         link = self._links.setdefault(report.key, Link())
         self._adopt(link, report.first_place, self._lost_before(report))
-        link.surely_down = report.surely_down
+        link.surely_someone = report.surely_someone
         others = [person for person in people if person.id != report.person.id]
         if report.down_t is not None:
             if not self._of(link) and not report.came_on_foot:
@@ -246,10 +247,10 @@ class Stays:
             around.curve = before + curve
         assert person.x is not None and person.y is not None
         unplaced = incident.x is None or incident.place_lost
-        crawled = report.down_t is not None and incident.distance_m(person.x, person.y) > MOVED_M
-        if unplaced or crawled:
+        has_moved = report.down_t is not None and incident.distance_m(person.x, person.y) > MOVED_M
+        if unplaced or (has_moved and report.is_placed):
             self._incidents.change(incident, person=person.id, x=person.x, y=person.y, place_lost=False)
-        elif not incident.alarms:
+        elif report.is_placed and not incident.alarms:
             self._incidents.refine(incident, person=person.id, x=person.x, y=person.y)
         elif incident.person != person.id:
             self._incidents.refine(incident, person=person.id)

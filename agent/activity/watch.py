@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from agent.activity.accounting import Account
+from agent.activity.accounting import SURE, Account
 from agent.activity.falls import FallWatch
 from agent.activity.gait import Gait
 from agent.activity.heights import Heights
@@ -50,7 +50,7 @@ class Watch:
         self.has_been_up |= self.account.all_right_s >= RISEN_S
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
-        self.falls.update(self.target.verdict, t)
+        self.falls.update(self.target.verdict, self.target.proven, t)
 
     def take_for_a_thing(self) -> None:
         """Whatever it has seemed to do so far."""
@@ -87,8 +87,9 @@ class Watch:
             up_s=account.all_right_s if account.doubt_t is None else 0.0,
             rising=account.upright_s > 0,
             seen=self.target.contact is Contact.SEEN,
+            is_placed=self.target.verdict.in_view > SURE,
             in_a_bath=self.in_a_drawn_bath or account.is_in_a_bath,
-            surely_down=account.was_surely_down,
+            surely_someone=self.target.proven or account.likeliest_down > SURE,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,
             first_place=self.first_place,
