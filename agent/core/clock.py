@@ -4,8 +4,8 @@ from agent.errors import InputError
 
 # Depth gets no more looks than this in a second, whatever the camera's rate. Falls are caught as well at 4.
 LOOKS_PER_S = 8
-# A room that is unchanged gets a full look this often: after a quarter of the time that it has been empty.
-QUIET_S, QUIET_SHARE = (0.24, 6.0), 0.25
+# A room that is unchanged gets a full look this often: after that share of the time that it has been empty.
+QUIET_S, QUIET_SHARE = (0.24, 10.0), 0.3
 MAX_STEP_S = 1.0  # a longer gap between frames teaches the filters no more than this
 
 
