@@ -13,6 +13,7 @@ CALMED = 0.2  # and it is over when the average is below this
 SURE = 0.9
 UPRIGHT_S = 0.5  # of being surely on their feet, which ends a doubt
 WORRY_S = 3.0  # over which the chance is averaged, so that a few wrong looks end no doubt
+OUT_OF_A_BATH_S = 30.0  # for getting out of it, which looks much like being on the floor
 REPORT_AFTER_S = 5.0  # a shorter doubt about someone who may only be crouching is not worth an incident
 
 
@@ -23,6 +24,9 @@ class Account:
     doubt_t: float | None = None  # since when there is no good evidence
     worry: float = 0.0  # the average chance that they are down. That they seem to vanish calms nobody.
     bathing: float = 0.0  # and that they are having a bath
+    on_floor: float = 0.0  # and on the floor
+    was_on_the_floor: bool = False  # by that average, in this doubt and before any bath
+    bathed_t: float = -math.inf
     upright_s: float = 0.0
     all_right_s: float = 0.0  # for how long they have surely been upright or resting
     likeliest_down: float = 0.0  # the highest chance of being on the floor, in this doubt
@@ -30,6 +34,10 @@ class Account:
     def follow(self, verdict: Verdict, t: float, dt: float) -> None:
         rate = 1 - math.exp(-dt / WORRY_S)
         self.bathing += rate * (verdict.bathing - self.bathing)
+        self.on_floor += rate * (verdict.on_floor - self.on_floor)
+        self.was_on_the_floor |= self.on_floor > 0.5 and self.bathed_t == -math.inf
+        if self.bathing > 0.5 and not self.was_on_the_floor:
+            self.bathed_t = t
         is_bathing = max(verdict.bathing, self.bathing) > SURE
         down = verdict.down + (verdict.bathing if is_bathing else 0.0)
         self.worry += rate * (down - self.worry)
@@ -42,10 +50,9 @@ class Account:
         elif self.upright_s >= UPRIGHT_S or self.worry < CALMED:
             self.settle()
 
-    @property
-    def is_in_a_bath(self) -> bool:
-        """Then the wait is longer. Never for someone who seemed to be on the floor."""
-        return self.bathing > 0.5 and self.likeliest_down < 0.5
+    def is_in_a_bath(self, t: float) -> bool:
+        """Then the wait is longer. Never for someone who first seemed to be on the floor."""
+        return t - self.bathed_t < OUT_OF_A_BATH_S
 
     def unaccounted_t(self, t: float) -> float | None:
         """Since when they are not accounted for, once that is worth an incident."""
@@ -56,4 +63,4 @@ class Account:
 
     def settle(self) -> None:
         self.doubt_t, self.worry = None, min(self.worry, CALMED)
-        self.likeliest_down = 0.0
+        self.likeliest_down, self.was_on_the_floor, self.bathed_t = 0.0, False, -math.inf

@@ -16,11 +16,14 @@ class FallWatch:
         self._earlier: Fall | None = None
         self._landed_t: float | None = None
         self._has_held = False  # the chance of this one has been high enough
+        self._was_seen_down = False
         self._falls = 0
 
     def update(self, verdict: Verdict, surely_someone: bool, t: float) -> None:
-        """That someone is hard to find on the floor says nothing against their fall."""
-        chance = verdict.fell if surely_someone else verdict.fell * verdict.present
+        """Once someone has been seen to land, it says nothing against their fall that they are hard to find."""
+        is_seen_down = surely_someone and verdict.in_view * verdict.on_floor > 0.5
+        self._was_seen_down = is_seen_down or (self._was_seen_down and self._landed_t is not None)
+        chance = verdict.fell if self._was_seen_down else verdict.fell * verdict.present
         if self._landed_t is None:
             if chance < SUSPECTED:
                 return

@@ -88,7 +88,7 @@ class Watch:
             rising=account.upright_s > 0,
             seen=self.target.contact is Contact.SEEN,
             is_placed=self.target.verdict.in_view > SURE,
-            in_a_bath=self.in_a_drawn_bath or account.is_in_a_bath,
+            in_a_bath=self.in_a_drawn_bath or account.is_in_a_bath(t),
             surely_someone=self.target.proven or account.likeliest_down > SURE,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,

@@ -17,6 +17,7 @@ from agent.core.body import (
     Contact,
     Detections,
     FaceSighting,
+    Place,
     Support,
 )
 from agent.core.shift import Shift
@@ -28,6 +29,7 @@ from agent.track.costs import MUST_NOT_MISS, weighed
 from agent.track.head import next_facing, next_height
 from agent.track.motion import BOX_ACCELERATION
 from agent.track.particles import Particles
+from agent.track.place import place_of
 from agent.track.track import Track
 
 UPRIGHT_ERROR_M, VAGUE_ERROR_M = 0.05, 0.13  # of a body's centre
@@ -157,7 +159,8 @@ class DepthTrack(Track):
             self._sinking += min(1.0, dt / SINKING_S) * ((before - self.height) / self.gap_s - self._sinking)
         self.body, self.contact, self.seen_t, self._behind_someone = body, Contact.SEEN, t, False
         self.support = Support() if body.posture == "standing" else found.support_of(body)
-        self._follow_the_way(dt)
+        assert found.voxels
+        self._follow_the_way(place_of(body, index, found.voxels), dt)
 
     def _tells_how_they_are(self, body: Body) -> bool:
         """A doubtful look at a part of someone, as they pass behind something, must not seem a fall."""
@@ -263,10 +266,10 @@ class DepthTrack(Track):
             columns if is_large and voxels.tops[columns].max() > self.height - TRUNK_RADIUS_M else columns[:0]
         )
 
-    def _follow_the_way(self, dt: float) -> None:
+    def _follow_the_way(self, place: Place, dt: float) -> None:
         motion, body = self.motion, self.body
         vague = body.is_lying or body.camera is None or not body.is_sure
-        motion.correct(body.x, body.y, VAGUE_ERROR_M if vague else UPRIGHT_ERROR_M)
+        motion.correct(*place, VAGUE_ERROR_M if vague else UPRIGHT_ERROR_M)
         if body.is_lying:  # pieces come and go, and move the centre of someone who lies still
             motion.coast(motion.x, motion.y, 4 * dt)
         if motion.speed > WALKING_M_PER_S and not body.is_lying:

@@ -187,8 +187,10 @@ class Tracker:
     def _merge(self, dt: float) -> None:
         """Of two tracks that stay in one place, the older takes over (Aalborg 8.5.3)."""
         for at, younger in enumerate(self.tracks):
-            twinned = any(_are_one(older, younger) for older in self.tracks[:at])
-            younger.overlap_s = younger.overlap_s + dt if twinned else 0.0
+            if any(_are_one(older, younger) for older in self.tracks[:at]):
+                younger.overlap_s += dt
+            elif younger.contact is Contact.SEEN:  # a look that finds neither does not part them
+                younger.overlap_s = 0.0
             if younger.overlap_s > MERGE_AFTER_S and not younger.body.box:  # boxes overlap when one is behind
                 younger.belief.eliminate()
 

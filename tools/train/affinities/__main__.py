@@ -3,7 +3,9 @@
 import argparse
 import json
 import logging
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -47,7 +49,9 @@ def main() -> None:
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
     logging.getLogger("agent").setLevel(logging.ERROR)
     cv2.setNumThreads(0)
-    stored = {kind: asdict(fitted_on(films, options.data)) for kind, films in FILMS.items()}
+    with ProcessPoolExecutor() as pool:
+        fits = pool.map(partial(fitted_on, data=options.data), FILMS.values())
+        stored = dict(zip(FILMS, map(asdict, fits), strict=True))
     text = json.dumps({"version": FORMAT_VERSION, **stored}, indent=1)
     write_atomically(options.out / "affinities.json", f"{text}\n".encode())
 

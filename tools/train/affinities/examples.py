@@ -14,6 +14,7 @@ from agent.track.pairs import Pairs
 from tools.stage.crowd_films import CrowdFilm
 
 FEATURES = ("position", "motion", "height", "color", "texture", "parts", "sparse")
+NOBODY = -1
 WIDEST_REACH = 6.0  # no gate will be wider, so pairs beyond it teach nothing
 
 
@@ -72,15 +73,19 @@ def _owners(bodies: list[Body], film: CrowdFilm, number: int) -> dict[Body, int]
 
 
 def _examples(linker: Linker, pairs: Pairs, owners: dict[Body, int]) -> Examples:
-    """Only where it is known whose the track is. A body that is nobody's may be a bad look at them, and is left out."""
+    """A person is the oldest track's that last saw them.
+
+    What is nobody's may be a bad look at someone. So it is paired only with those whose own match is there.
+    """
     rows, columns = np.arange(len(pairs.tracks)), np.arange(len(pairs.bodies))
-    theirs = np.array([owners.get(track.body, -1) for track in pairs.tracks])[:, None]
-    whose = np.array([owners.get(body, -1) for body in pairs.bodies])
+    last = [owners.get(track.body, NOBODY) for track in pairs.tracks]
+    theirs = np.array([who if last.index(who) == row else NOBODY for row, who in enumerate(last)])[:, None]
+    whose = np.array([owners.get(body, NOBODY) for body in pairs.bodies])
     reach = np.minimum(pairs.geometry["position"], pairs.geometry["motion"])
     allowed = np.array([[track.may_take(body) for body in pairs.bodies] for track in pairs.tracks])
-    possible, same = allowed & (reach < WIDEST_REACH), theirs == whose
-    is_missing = ~same.any(axis=1, keepdims=True)
-    known = possible & (theirs >= 0) & ~((whose < 0) & is_missing)
+    possible, same = allowed & (reach < WIDEST_REACH), (theirs == whose) & (whose != NOBODY)
+    has_a_match = same.any(axis=1, keepdims=True) | same.any(axis=0)
+    known = possible & (has_a_match | ((theirs != NOBODY) & (whose != NOBODY)))
     surprises = [linker.surprises(name, pairs.distances(name, rows, columns, possible)) for name in FEATURES]
     residual = np.full(known.shape, np.nan)
     for row in pairs.stale:
