@@ -94,7 +94,8 @@ class Pipeline:
 
     def _may_rest(self, frames: tuple[Frame, ...]) -> bool:
         """Colour alone is followed in every frame, since its boxes are."""
-        quiet = self.clock.may_rest(bool(self.incidents.open) or any(k.may_be_someone for k in self._targets))
+        anyone = bool(self.incidents.open) or any(target.may_be_someone for target in self._targets)
+        quiet = self.clock.may_rest(anyone or (self._found is not None and self._found.has_much_changed))
         has_depth = any(frame.depth is not None for frame in frames)
         return (has_depth and self.clock.is_early) or (quiet and self._cameras.are_unchanged(frames))
 

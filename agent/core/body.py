@@ -156,6 +156,11 @@ class Detections:
     def floor_known(self) -> bool:
         return self.voxels is not None and all(view.floor_known for view in self.views)
 
+    @cached_property
+    def has_much_changed(self) -> bool:
+        """As much as a body. The room learns it only while it is looked at."""
+        return self.voxels is not None and float(self.voxels.area_m2.sum()) > ENOUGH_M2
+
     def view_of(self, body: Body) -> View | None:
         for view in self.views:
             if view.frame.camera == body.camera:
@@ -235,9 +240,8 @@ class Target:
 
     @property
     def may_be_someone(self) -> bool:
-        """Or it is a speck, or a part of the room, and the judge takes it for nobody."""
-        is_new_and_large = not self.body.is_stale and self.body.area_m2 > ENOUGH_M2
-        return self.person is not None or self.verdict.present > NOBODY or is_new_and_large
+        """Or the judge takes it for nobody."""
+        return self.person is not None or self.verdict.present > NOBODY
 
     @property
     def speed(self) -> float:

@@ -16,7 +16,7 @@ from agent.track.sparse import reconstruct
 from agent.track.track import Track
 
 REFRESH_S, CALM_REFRESH_S = 0.75, 2.0  # between looks at one person: near a conflict, and far from any
-CONFLICT_M = 1.6  # two who are this near may meet before the next look
+CONFLICT_M = 2.5  # two who are this near may meet before the next look
 FIRST_LOOKS = 6  # a newcomer's are taken in quick succession
 FIRST_REFRESH_S = 0.12
 MAX_REMEMBERED, REMEMBERED_TEMPLATES = 32, 4
@@ -24,6 +24,7 @@ UNDECIDED_S = 0.5  # how long `enter` may wait while a newcomer resembles someon
 MERGE_WITHIN_S = 10.0  # after this a new id is final
 BOX_MERGE_WITHIN_S = 1.0
 STRIDE_M = 0.05  # how much a stride lowers and lifts a head
+FEWEST_TOPS = 3  # one glimpse of a stature is no reason to doubt who someone is
 STOOPING_M = 0.25  # so far under their stature, someone is sitting down, and their parts are out of place
 SAME_COST, MAYBE_COST = 3.0, 6.0
 ALIKE, DISTINCT = 0.22, 1.6  # a colour distance, and a ratio of two
@@ -167,7 +168,8 @@ class Registry:
         return record.suspect
 
     def _misfit(self, identity: Identity, sighting: Sighting) -> float:
-        by_stature = self._stature.misfit(abs(sighting.top - identity.stature))
+        stature = identity.stature if len(identity.tops) >= FEWEST_TOPS else math.nan
+        by_stature = self._stature.misfit(abs(sighting.top - stature))
         return (self._look_cost(identity, sighting.look, sighting.heading) + by_stature) / 2
 
     def _look_cost(self, identity: Identity, look: Look | None, heading: int | None) -> float:

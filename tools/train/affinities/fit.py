@@ -7,9 +7,10 @@ from agent.track.affinities import MAX_COST, PRIORS, Affinities, Affinity
 from tools.train.affinities.examples import FEATURES, WIDEST_REACH, Examples
 
 # The shares of true links that pass: the reach; the looks of a track that has been hidden; and the last assignment.
-WITHIN_REACH, NO_STRANGER, LINKED = 0.998, 0.98, 0.998
-# A box keeps its size, and the few true links that change it are boxes on half a person. A body in depth may fall.
-SAME_SIZE, ANY_RISE_M = 0.99, 3.0
+WITHIN_REACH, NO_STRANGER, LINKED = 0.9985, 0.99, 0.998
+# Fewer do for the size and the last assignment of boxes. The odd ones are boxes on half a person, which are better
+# left out. An odd body in depth may be someone who falls.
+USUAL_BOXES, ANY_RISE_M = 0.99, 3.0
 PULL = 1e-4  # towards FIRST_GUESS, which settles what the examples leave open
 FIRST_GUESS = Affinities(
     (0.0, 0.0, 0.0, 0.0, 0.0),
@@ -39,9 +40,11 @@ def fit(examples: Examples, boxes: bool) -> Affinities:
         priors=tuple(numbers[: len(PRIORS)].tolist()),
         features={name: Affinity(*own) for name, own in zip(FEATURES, features, strict=True)},
         reach=round(reach, 2),
-        most_rise_m=round(float(np.quantile(true.rise_m, SAME_SIZE)), 2) if boxes else ANY_RISE_M,
+        most_rise_m=round(float(np.quantile(true.rise_m, USUAL_BOXES)), 2) if boxes else ANY_RISE_M,
         most_residual=round(float(np.nanquantile(true.residual, NO_STRANGER)), 2),
-        miss_cost=round(float(np.quantile(costs(numbers, true).sum(axis=1), LINKED)), 2),
+        miss_cost=round(
+            float(np.quantile(costs(numbers, true).sum(axis=1), USUAL_BOXES if boxes else LINKED)), 2
+        ),
     )
 
 
