@@ -82,7 +82,7 @@ arm: .venv/dev-installed
 	sh tools/arm.sh $(DATA)
 
 # The installer and the service in a virtual machine. It needs root, and takes about two hours.
-# PART=fresh or PART=upgrade runs one half.
+# PART=fresh or PART=upgrade runs one half, and KERNELS=host spares the machine most of the compiling.
 vm: .venv/dev-installed
 	sh tools/vm/run.sh $(PART)
 

@@ -3,7 +3,8 @@
 from agent.core.body import MOVING_M_PER_S, USUAL_STATURE_M, Contact, Target
 
 CHILD_M = 1.2  # the shortest adults are taller, even with a stoop
-CHILD_LIKE_M = 1.5  # the depth model must agree, since a stooping adult seen from above can measure as little
+# The depth model must agree, since a stooping adult can measure as little. It guesses 1.3 to 1.55 m for toddlers.
+CHILD_LIKE_M = 1.55
 MEASURED_S = 0.5  # of walking upright in plain view, before a stature excuses anyone
 HAIR_M = 0.06  # a top that is higher above the model's crown is a limb, or something else
 GROWING_S, GUESSED_OVER_S = 0.5, 10.0

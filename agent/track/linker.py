@@ -49,6 +49,12 @@ class Linker:
             for column, body in enumerate(pairs.bodies):
                 if priors[column] < math.inf and not track.may_take(body):
                     gate[row, column] = np.inf
+        if pairs.bodies[
+            0
+        ].box:  # Even with no rival, a link must be worth its cost. In depth it may be a fall.
+            everyone = np.arange(gate.shape[0]), np.arange(gate.shape[1])
+            costs = (self._cost(pairs, affinities, gate < np.inf, name, *everyone) for name in pairs.geometry)
+            gate[gate + sum(costs) > affinities.miss_cost] = np.inf
         for row in pairs.stale:
             for column in np.flatnonzero(gate[row] < np.inf).tolist():
                 if pairs.residual(row, column) > affinities.most_residual:

@@ -101,7 +101,7 @@ class Tracker:
         self.registry.update(self.tracks, self._looks.found, self._looks, t)
         ended = [track for track in self.tracks if track.belief.eliminated]
         self._drop(ended, self._looks.found)
-        self._missing.follow(self.tracks, t)
+        self._missing.follow(self.tracks)
         return [track.target() for track in self.tracks]
 
     def report(self) -> dict[str, Any]:
@@ -148,7 +148,7 @@ class Tracker:
         elif not inside_any(self._ignore, body.x, body.y):
             track = DepthTrack(next(self._keys), body, t, self._rng, self._doors)
             track.begin(found, t - self._blind_t < START_S, dt)
-            track.is_where_someone_vanished = self._missing.is_near(body)
+            track.is_where_someone_vanished = self._missing.is_near(body, t)
             self.tracks.append(track)
 
     def _ask_the_judge(self, found: Detections, t: float) -> None:

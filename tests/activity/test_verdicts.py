@@ -26,14 +26,16 @@ class HiddenFloor:
         return False
 
 
-def rang(*spells):
+def rang(*spells, proven=False):
     """Each spell is its seconds and a verdict, or None for no track. Times count from the first spell."""
     activity, states = Activity(Config(), Ledger(), ""), []
     verdicts = [verdict for seconds, verdict in ((2, WALKER), *spells) for _ in range(round(seconds / DT))]
     for number, verdict in enumerate(verdicts):
         t, contact = number * DT - 2, Contact.SEEN if verdict and verdict.in_view else Contact.HIDDEN_DOWN
         targets = (
-            [Target(0, 1, 0, 3, 1.7, (0, 0), contact, Body(0, 3, 1.7), verdict=verdict)] if verdict else []
+            [Target(0, 1, 0, 3, 1.7, (0, 0), contact, Body(0, 3, 1.7), proven=proven, verdict=verdict)]
+            if verdict
+            else []
         )
         activity.take(Observation(t + 2, DT, targets, {}, HiddenFloor(), False))
         states.append(activity.with_alarms(RoomState(number, t, (), (), False, None), t + 2))
@@ -83,3 +85,20 @@ def test_a_new_track_that_is_only_unsure_does_not_end_the_wait_of_someone_who_wa
 def test_only_a_bath_that_nobody_doubted_lengthens_the_wait():
     assert rang((70, BATHING)) == []
     assert rang((2, BATHING._replace(bathing=0.4, on_floor=0.6)), (70, BATHING)) == [("long_lie", 60)]
+
+
+def test_getting_out_of_a_bath_rings_nothing_but_staying_on_the_floor_beside_it_does():
+    assert rang((200, BATHING), (8, DOWN), (5, WALKER)) == []
+    ((kind, t),) = rang((200, BATHING), (60, DOWN))
+    assert kind == "long_lie" and t < 240
+
+
+def test_a_fall_that_was_seen_rings_though_they_are_then_hard_to_find():
+    faint = HIDDEN._replace(hidden=0.4, absent=0.6, fell=0.9)
+    assert rang((1, DOWN._replace(fell=0.9)), (10, faint), proven=True) == [("fall", 3)]
+    assert rang((11, faint), proven=True) == []
+
+
+def test_someone_proven_who_is_lost_in_a_mere_doubt_still_rings():
+    doubt = HIDDEN._replace(hidden=0.6, absent=0.4)
+    assert rang((1, doubt), (70, None), proven=True) == [("long_lie", 60)]

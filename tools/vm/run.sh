@@ -1,7 +1,8 @@
 #!/bin/sh
 # Makes a virtual machine of Debian's packages, with no network, and runs tools/vm/check.sh in it.
 # The arguments name the parts to run: fresh, upgrade or, by default, both.
-# ACCEL names QEMU's accelerator. The default emulates the processor, which works anywhere; kvm is far quicker.
+# ACCEL names QEMU's accelerator; the default emulates the processor, which works anywhere.
+# KERNELS=host builds the kernels' library here, where it takes minutes and not half an hour for each installation.
 set -eu
 cd "$(dirname "$0")/../.."
 FIRST_RELEASE=4a4c8fe
@@ -22,6 +23,12 @@ fi
 rm -rf "$given/new" "$given/old" "$given/fall" && mkdir -p "$given/new" "$given/old"
 git archive HEAD | tar -xC "$given/new"
 git archive $FIRST_RELEASE | tar -xC "$given/old"
+if [ "${KERNELS:-}" = host ]; then
+    python=$PWD/.venv/bin/python
+    (cd "$given/new" && OPENCV_CPU_DISABLE=AVX2 NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=$work/numba "$python" -m agent compile)
+    library=$(cd "$given/new" && echo agent/compute/__pycache__/*.so)
+    sed -i "s|^force-include = { |&\"$library\" = \"$library\", |" "$given/new/pyproject.toml"
+fi
 echo hatchling | .venv/bin/uv pip compile -q --python-version 3.11 --python-platform linux systemd/pins.txt - >"$work/wanted"
 .venv/bin/pip download -q --no-deps --only-binary :all: --python-version 3.11 -r "$work/wanted" -d "$given/wheels"
 .venv/bin/python - "$given/fall" <<'END'
