@@ -4,7 +4,14 @@ import hashlib
 from pathlib import Path
 
 NUMBER = "0.3.0"
-SHIPPED = ("agent/**/*.py", "agent/web/static/*", "models/*.onnx", "firmware_config/presets/*", "docs/hubs/*")
+SHIPPED = (
+    "agent/**/*.py",
+    "agent/web/static/*",
+    "models/*.onnx",
+    "models/*.json",
+    "firmware_config/presets/*",
+    "docs/hubs/*",
+)
 
 
 def version() -> str:

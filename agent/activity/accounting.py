@@ -24,20 +24,14 @@ class Account:
     doubt_t: float | None = None  # since when there is no good evidence
     worry: float = 0.0  # the average chance that they are down. That they seem to vanish calms nobody.
     bathing: float = 0.0  # and that they are having a bath
-    on_floor: float = 0.0  # and on the floor
-    was_on_the_floor: bool = False  # by that average, in this doubt and before any bath
-    bathed_t: float = -math.inf
+    bath_until_t: float = -math.inf  # the wait is longer until then; infinite while they bathe
     upright_s: float = 0.0
     all_right_s: float = 0.0  # for how long they have surely been upright or resting
     likeliest_down: float = 0.0  # the highest chance of being on the floor, in this doubt
 
-    def follow(self, verdict: Verdict, t: float, dt: float) -> None:
+    def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         rate = 1 - math.exp(-dt / WORRY_S)
         self.bathing += rate * (verdict.bathing - self.bathing)
-        self.on_floor += rate * (verdict.on_floor - self.on_floor)
-        self.was_on_the_floor |= self.on_floor > 0.5 and self.bathed_t == -math.inf
-        if self.bathing > 0.5 and not self.was_on_the_floor:
-            self.bathed_t = t
         is_bathing = max(verdict.bathing, self.bathing) > SURE
         down = verdict.down + (verdict.bathing if is_bathing else 0.0)
         self.worry += rate * (down - self.worry)
@@ -49,10 +43,15 @@ class Account:
             self.likeliest_down = max(self.likeliest_down, verdict.present * verdict.on_floor)
         elif self.upright_s >= UPRIGHT_S or self.worry < CALMED:
             self.settle()
+        self._follow_the_bath(in_a_drawn_bath, t)
 
-    def is_in_a_bath(self, t: float) -> bool:
-        """Then the wait is longer. Never for someone who first seemed to be on the floor."""
-        return t - self.bathed_t < OUT_OF_A_BATH_S
+    def _follow_the_bath(self, in_a_drawn_bath: bool, t: float) -> None:
+        """One that is not drawn never begins for someone who seemed to be on the floor."""
+        may_bathe = in_a_drawn_bath or self.likeliest_down < 0.5 or self.bath_until_t > t
+        if self.bathing > 0.5 and may_bathe:
+            self.bath_until_t = math.inf
+        else:
+            self.bath_until_t = min(self.bath_until_t, t + OUT_OF_A_BATH_S)
 
     def unaccounted_t(self, t: float) -> float | None:
         """Since when they are not accounted for, once that is worth an incident."""
@@ -63,4 +62,4 @@ class Account:
 
     def settle(self) -> None:
         self.doubt_t, self.worry = None, min(self.worry, CALMED)
-        self.likeliest_down, self.was_on_the_floor, self.bathed_t = 0.0, False, -math.inf
+        self.likeliest_down, self.bath_until_t = 0.0, -math.inf

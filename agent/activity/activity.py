@@ -1,5 +1,6 @@
 """Keeps a watch on each track, and turns what it shows into people and events."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -37,7 +38,7 @@ class Activity:
         for incident in ledger.incidents:  # until a look says otherwise
             is_placed = incident.x is not None and incident.y is not None
             if is_placed and inside_any(config.baths, incident.x or 0.0, incident.y or 0.0):
-                self.incidents.around[incident.id].in_a_bath = True
+                self.incidents.around[incident.id].bath_until_t = math.inf
 
     def report(self, t: float) -> dict[str, Any]:
         """Its fields of the room's state."""
@@ -109,7 +110,7 @@ class Activity:
         if seen.blind:
             self.lose_sight()
         else:
-            self._things.follow(seen.targets, seen.dt)
+            self._things.follow(seen.targets, seen.t)
             reports = self._reports(seen.t) if seen.sight.floor_known else []
             self.stays.look(reports, people, seen.sight.is_bare_floor, seen.t, seen.dt)
             self._add_to_the_day(events, seen.t, seen.dt)
@@ -142,8 +143,7 @@ class Activity:
             watch = self._watches[target.key]
             watch.target = target
             if sight.floor_known:
-                watch.in_a_drawn_bath = self._is_in_a_drawn_bath(target)
-                watch.follow(self._verdict_on(target), t, dt)
+                watch.follow(self._verdict_on(target), self._is_in_a_drawn_bath(target), t, dt)
             if target.person is None:
                 continue
             was = watch.person.id if watch.person and watch.person.id == target.merged_from else None

@@ -4,6 +4,7 @@ An incident belongs to a place, and needs no frames and no track. `stays.py` ope
 """
 
 import itertools
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,7 +23,7 @@ class Surroundings:
 
     alone: bool = True
     seen: bool = False
-    in_a_bath: bool = False  # a drawn one, or by the look of it
+    bath_until_t: float = -math.inf  # they are in a bath, or getting out of one
     hold_until_t: float = 0.0  # they seem to be getting up, so it waits for the next look
     curve: tuple[tuple[float, float, float], ...] = ()
 
@@ -126,7 +127,7 @@ class Incidents:
             due_s["fall"] = incident.fell_s + self._settings.confirm_after_s
         due_s["long_lie"] = self._settings.long_lie_after_s
         around = self.around[incident.id]
-        if around.in_a_bath and incident.fell_s is None and not incident.place_lost:
+        if self._t < around.bath_until_t and incident.fell_s is None and not incident.place_lost:
             due_s["long_lie"] = max(self._settings.bath_s, self._settings.long_lie_after_s)
         for kind, seconds in due_s.items():
             is_new = all(alarm.kind != kind for alarm in incident.alarms)

@@ -41,7 +41,7 @@ class Report:
     up_s: float = 0.0  # for how long they have surely been standing, or on a seat or a bed
     rising: bool = False  # they are on their feet, if only just
     seen: bool = False
-    in_a_bath: bool = False
+    bath_until_t: float = -math.inf
     is_placed: bool = True  # the judge is sure that what it sees there is them
     surely_someone: bool = False  # a person beyond doubt, at some time
     came_on_foot: bool = True  # and so they are not whoever was lying there before
@@ -147,7 +147,7 @@ class Stays:
     def _follow(self, report: Report, people: list[Person], t: float) -> None:
         link = self._links.setdefault(report.key, Link())
         self._adopt(link, report.first_place, self._lost_before(report))
-        link.surely_someone = report.surely_someone
+        link.surely_someone |= report.surely_someone
         others = [person for person in people if person.id != report.person.id]
         if report.down_t is not None:
             if not self._of(link) and not report.came_on_foot:
@@ -175,7 +175,7 @@ class Stays:
             abs(incident.landed_t - (report.down_t or 0.0)) < TOGETHER_S
             and incident.distance_m(report.person.x or 0.0, report.person.y or 0.0) < SAME_PLACE_M
             and (incident.fell_s is not None or report.fall is None)
-            and (report.in_a_bath or not self._incidents.around[incident.id].in_a_bath)
+            and self._incidents.around[incident.id].bath_until_t <= report.bath_until_t
             for link in self._links.values()
             for incident in self._of(link)
         )
@@ -193,6 +193,7 @@ class Stays:
         for incident in incidents:
             if incident.distance_m(*place) < SAME_PLACE_M:
                 link.incidents.append(incident.id)
+                link.surely_someone |= incident.id in self._vanished
                 self._withdrawn.discard(incident.id)
                 self._vanished.discard(incident.id)
                 self._empty_s.pop(incident.id, None)
@@ -239,7 +240,7 @@ class Stays:
 
     def _keep_up_with(self, incident: Incident, report: Report, alone: bool, t: float) -> None:
         person, around = report.person, self._incidents.around[incident.id]
-        around.alone, around.seen, around.in_a_bath = alone, report.seen, report.in_a_bath
+        around.alone, around.seen, around.bath_until_t = alone, report.seen, report.bath_until_t
         around.hold_until_t = t + NEXT_LOOK_S if report.rising else 0.0
         if t - incident.landed_t < CURVE_S and not incident.recovered:
             curve = tuple(report.curve(incident.landed_t))

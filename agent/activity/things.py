@@ -3,17 +3,19 @@
 import math
 
 from agent.core.body import Target
+from agent.core.clock import QUIET_S
 from agent.core.habits import Thing
 from agent.core.shift import Shift
 
 SAME_M, SAME_SIZE = 0.4, 1.6  # a distance, and a ratio of areas
-FORGOTTEN_S = 60.0  # of looks in which no track is on it
+FORGOTTEN_S = 120.0  # of watching, with no track on it. The depth model may look there only once in 40 s.
 MOST = 16
 
 
 class Things:
     def __init__(self, things: tuple[Thing, ...]) -> None:
         self._unseen_s = dict.fromkeys(things, 0.0)
+        self._t: float | None = None
 
     @property
     def known(self) -> tuple[Thing, ...]:
@@ -26,10 +28,12 @@ class Things:
     def include(self, target: Target) -> bool:
         return any(_is_on(target, thing) for thing in self._unseen_s)
 
-    def follow(self, targets: list[Target], dt: float) -> None:
+    def follow(self, targets: list[Target], t: float) -> None:
+        """A quiet room gets few looks, so it goes by the time."""
+        elapsed_s, self._t = t - (t if self._t is None else self._t), t
         for thing in self.known:
             is_there = any(_is_on(target, thing) for target in targets)
-            self._unseen_s[thing] = 0.0 if is_there else self._unseen_s[thing] + dt
+            self._unseen_s[thing] = 0.0 if is_there else self._unseen_s[thing] + min(elapsed_s, QUIET_S[1])
             if self._unseen_s[thing] > FORGOTTEN_S:
                 del self._unseen_s[thing]
 

@@ -35,18 +35,17 @@ class Watch:
     present: bool = False
     has_been_up: bool = False
     was_dismissed: bool = False  # someone has looked, and said that it is nobody
-    in_a_drawn_bath: bool = False
 
     def __post_init__(self) -> None:
         self.first_place = self.target.x, self.target.y
         self.may_be_risen = self.target.body.centre_m < RISING_M and self.target.verdict.down > 0.5
 
-    def follow(self, verdict: Verdict, t: float, dt: float) -> None:
+    def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         """`verdict` takes in what is known of the place. That has no say in whether they fell."""
         self.reader.update(verdict)
         self.heights.follow(self.target, t)
         self.stature.follow(self.target, dt)
-        self.account.follow(verdict, t, dt)
+        self.account.follow(verdict, in_a_drawn_bath, t, dt)
         self.has_been_up |= self.account.all_right_s >= RISEN_S
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
@@ -88,7 +87,7 @@ class Watch:
             rising=account.upright_s > 0,
             seen=self.target.contact is Contact.SEEN,
             is_placed=self.target.verdict.in_view > SURE,
-            in_a_bath=self.in_a_drawn_bath or account.is_in_a_bath(t),
+            bath_until_t=account.bath_until_t,
             surely_someone=self.target.proven or account.likeliest_down > SURE,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,

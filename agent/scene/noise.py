@@ -13,9 +13,8 @@ from agent.compute.arrays import F32_2D
 from agent.compute.kernel import jitted, kernel
 
 PATCH_PX, SAMPLE_PX = 16, 2
-SPAN_PX = (
-    6  # wider than the blotches that a stereo matcher makes, so that readings this far apart err on their own
-)
+# Wider than the blotches that a stereo matcher makes, so that readings this far apart err on their own.
+SPAN_PX = 6
 LEAST_SAMPLES = 8  # a patch with fewer takes the picture's usual noise
 RISE_S, FALL_S = 0.5, 10.0  # daylight or a failed emitter raises it at once, and a quiet moment proves little
 MOST = 0.03  # 27 cm at 3 m. A larger difference is another view, and no noise.
@@ -63,7 +62,7 @@ def without_ripple(room: np.ndarray, noise: float) -> np.ndarray:
 
 @kernel
 def _by_patch(depth: F32_2D, room: F32_2D) -> tuple[np.ndarray, float]:
-    """Each patch's noise, and their median. Where too little can be compared, a patch takes that, and that is 0.
+    """Each patch's noise, and their median. A patch with too little to compare takes the median, which is 0 if all do.
 
     Only what is farther than the room counts, since no person can cause that. And it counts only as far as it is
     farther than the readings beside it too, since a camera that has moved shifts whole surfaces.

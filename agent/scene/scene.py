@@ -118,6 +118,7 @@ class Scene:
         settled = self.condition == "ok" and not self._moved_s and self._background.age_s >= 2 * SETTLE_S
         return (
             settled
+            and not self.reach.is_too_short  # only looks can tell that the noise is over
             and frame.calibration.depth == self.source_lens
             and not self._grid.differs(frame, self._background.far, self._noise.by_pixel)
         )

@@ -51,7 +51,11 @@ class Affinities:
 @cache
 def fitted(kind: str) -> Affinities:
     """For "depth" or for "boxes"."""
-    stored = json.loads((path := SHIPPED / "affinities.json").read_text(encoding="utf-8"))
-    if stored["version"] != FORMAT_VERSION:
-        raise InputError(f"{path} has version {stored['version']}, which this Roomsight does not read")
-    return Affinities.of(stored[kind])
+    path = SHIPPED / "affinities.json"
+    try:
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        if stored["version"] != FORMAT_VERSION:
+            raise InputError(f"{path} has version {stored['version']}, which this Roomsight does not read")
+        return Affinities.of(stored[kind])
+    except (OSError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+        raise InputError(f"{path} is missing or damaged; install Roomsight again") from None

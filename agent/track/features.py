@@ -28,7 +28,7 @@ class Feature:
         """Equations 14, 17 and 18. With ω = 1 their per-feature scale factors cancel."""
         reliability = 1 / self.same + 1 / self.spread
         discriminability = max(self.different - self.same, 0.01 * self.same)
-        return math.log(reliability * discriminability * max(self.available, 1e-3))
+        return math.log(reliability * discriminability * max(self.available, 1e-6))
 
     def learn(self, same: float, different: float, dt: float) -> None:
         """Either may be NaN: `same` when the feature cannot be had, `different` with one person in view."""

@@ -16,11 +16,12 @@ from agent.track.pairs import SPARSE, Pairs
 class Linker:
     def __init__(self) -> None:
         self.pool = FeaturePool()
+        self._for_depth, self._for_boxes = fitted("depth"), fitted("boxes")
         self._turn = 0
 
     def link(self, pairs: Pairs, dt: float) -> dict[int, int]:
         """For the index of each linked track, the index of its body."""
-        affinities = fitted("boxes" if pairs.bodies[0].box else "depth")
+        affinities = self._for_boxes if pairs.bodies[0].box else self._for_depth
         gate = self._gate(pairs, affinities)
         cost = partial(self._cost, pairs, affinities, gate < np.inf)
         levels: list[Level] = [partial(cost, name) for name in self.levels()]
@@ -49,9 +50,8 @@ class Linker:
             for column, body in enumerate(pairs.bodies):
                 if priors[column] < math.inf and not track.may_take(body):
                     gate[row, column] = np.inf
-        if pairs.bodies[
-            0
-        ].box:  # Even with no rival, a link must be worth its cost. In depth it may be a fall.
+        # Even with no rival, a link between boxes must be worth its cost. In depth, an odd one may be a fall.
+        if pairs.bodies[0].box:
             everyone = np.arange(gate.shape[0]), np.arange(gate.shape[1])
             costs = (self._cost(pairs, affinities, gate < np.inf, name, *everyone) for name in pairs.geometry)
             gate[gate + sum(costs) > affinities.miss_cost] = np.inf

@@ -45,7 +45,7 @@ class Tracker:
         self._ignore, self._doors = config.ignore, list(config.doors)  # the tracks share this list
         self._rng = np.random.default_rng(0)
         self.crowded, self._warned_t = False, -math.inf
-        self._missing = Missing()
+        self._missing, self._has_one_camera = Missing(), len(config.all_cameras) == 1
         self._t = self._blind_t = 0.0
         self._keys = itertools.count()
 
@@ -101,7 +101,7 @@ class Tracker:
         self.registry.update(self.tracks, self._looks.found, self._looks, t)
         ended = [track for track in self.tracks if track.belief.eliminated]
         self._drop(ended, self._looks.found)
-        self._missing.follow(self.tracks)
+        self._missing.follow(self.tracks, t)
         return [track.target() for track in self.tracks]
 
     def report(self) -> dict[str, Any]:
@@ -134,6 +134,8 @@ class Tracker:
         carried = [k for k in self.tracks if isinstance(k, DepthTrack) and k.body.camera == shift.camera]
         for track in carried:
             track.carry(shift)
+        if self._has_one_camera:  # of several, each is placed in the room's own coordinates
+            self._missing.carry(shift)
         return {track.key for track in carried}
 
     def restart(self) -> None:
@@ -148,7 +150,7 @@ class Tracker:
         elif not inside_any(self._ignore, body.x, body.y):
             track = DepthTrack(next(self._keys), body, t, self._rng, self._doors)
             track.begin(found, t - self._blind_t < START_S, dt)
-            track.is_where_someone_vanished = self._missing.is_near(body, t)
+            track.is_where_someone_vanished = self._missing.is_near(body)
             self.tracks.append(track)
 
     def _ask_the_judge(self, found: Detections, t: float) -> None:

@@ -70,7 +70,7 @@ class Home:
     def _look(self):
         person = Person(self._track, 0.0, 3.0, 0.3, "lying" if self.is_down else "standing", self.is_down)
         down_t, up_s = (self._since_t, 0.0) if self.is_down else (None, self.t - self._since_t)
-        known = {"fall": self._fall, "up_s": up_s, "rising": not self.is_down, "surely_down": self.is_down}
+        known = {"fall": self._fall, "up_s": up_s, "rising": not self.is_down, "surely_someone": self.is_down}
         report = Report(
             self._track, person, down_t, self._since_t, (0.0, 3.0), seen=True, came_on_foot=False, **known
         )

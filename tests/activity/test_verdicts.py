@@ -32,11 +32,8 @@ def rang(*spells, proven=False):
     verdicts = [verdict for seconds, verdict in ((2, WALKER), *spells) for _ in range(round(seconds / DT))]
     for number, verdict in enumerate(verdicts):
         t, contact = number * DT - 2, Contact.SEEN if verdict and verdict.in_view else Contact.HIDDEN_DOWN
-        targets = (
-            [Target(0, 1, 0, 3, 1.7, (0, 0), contact, Body(0, 3, 1.7), proven=proven, verdict=verdict)]
-            if verdict
-            else []
-        )
+        target = Target(0, 1, 0, 3, 1.7, (0, 0), contact, Body(0, 3, 1.7), proven=proven, verdict=verdict)
+        targets = [target] if verdict else []
         activity.take(Observation(t + 2, DT, targets, {}, HiddenFloor(), False))
         states.append(activity.with_alarms(RoomState(number, t, (), (), False, None), t + 2))
     return events(states, "fall", "long_lie")
@@ -91,6 +88,7 @@ def test_getting_out_of_a_bath_rings_nothing_but_staying_on_the_floor_beside_it_
     assert rang((200, BATHING), (8, DOWN), (5, WALKER)) == []
     ((kind, t),) = rang((200, BATHING), (60, DOWN))
     assert kind == "long_lie" and t < 240
+    assert rang((200, BATHING), (8, DOWN), (120, None), proven=True) == [(kind, t)]
 
 
 def test_a_fall_that_was_seen_rings_though_they_are_then_hard_to_find():

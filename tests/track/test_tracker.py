@@ -1,10 +1,15 @@
+from types import SimpleNamespace
+
 import pytest
 
+from agent.core.body import Body, Shape
+from agent.core.verdict import WALKER
 from agent.evaluate.score import figures, run, score
 from agent.sim import scenarios
 from agent.sim.actor import Actor
 from agent.sim.figure import Build
 from agent.sim.world import Film
+from agent.track.missing import Missing
 from tests.stories import events, film, room_of, someone, watch
 
 
@@ -43,3 +48,19 @@ def test_two_tracks_that_end_up_on_one_person_are_merged():
     states = watch(film(room, stays, dissolves))
     assert max(state.count for state in states) == 2
     assert [person.id for person in states[-1].people] == [1]
+
+
+def test_a_lost_sleeper_is_remembered_all_night_through_a_visit_until_they_get_up():
+    def track(first_t, x):
+        return SimpleNamespace(is_proven=True, verdict=WALKER, first_t=first_t, first_place=(x, 3))
+
+    sleeper = Body(0, 3, 0.7, shape=Shape(3, 0, 0.6, 0.7, 0.6, (0, 0, 1, 0), -3, 1.7))
+    ended = SimpleNamespace(
+        is_proven=True, body=sleeper, seen_t=0, verdict=WALKER._replace(upright=0, resting=1)
+    )
+    view, missing = SimpleNamespace(inside_m=lambda x, y: 1), Missing()
+    missing.note(ended, SimpleNamespace(view_of=lambda body: view))
+    missing.follow([track(3600, x=3)], 7200)
+    assert missing.is_near(Body(1, 3, 0.3)) and not missing.is_near(Body(2, 3, 0.3))
+    missing.follow([track(7300, x=0.5)], 7301)
+    assert not missing.is_near(Body(1, 3, 0.3))

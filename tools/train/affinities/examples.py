@@ -38,7 +38,7 @@ class Examples(NamedTuple):
 
 def examples_of(film: CrowdFilm, every: int, affinities: Affinities) -> Examples:
     """With these affinities, and one frame in so many."""
-    pipeline, link, parts = Pipeline(), Linker.link, list[Examples]()
+    link, parts = Linker.link, list[Examples]()
     owners: dict[Body, int] = {}
     unowned: dict[int, list[Body]] = {}  # by frame, until a link needs them
 
@@ -51,6 +51,7 @@ def examples_of(film: CrowdFilm, every: int, affinities: Affinities) -> Examples
         return link(linker, pairs, dt)
 
     with patch.object(Linker, "link", noted), patch("agent.track.linker.fitted", lambda _: affinities):
+        pipeline = Pipeline()
         for number in range(0, len(film.frames), every):
             had_tracks = bool(pipeline.targets())
             pipeline.step(film.frames[number])
