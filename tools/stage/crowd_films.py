@@ -17,6 +17,7 @@ SQUARE_LENS = Intrinsics(512, 288, 480, 480, 255.5, 143.5)
 SCENES: dict[str, tuple[Callable[[int], World], float]] = {  # each with its frames a second
     "party": (crowds.party, 8),
     "throng": (crowds.throng, 4),
+    "night": (lambda seed: scenarios.crowd(seed, people=8, seconds=50), 8),
     "fall": (lambda seed: scenarios.fall(seed, ("wall", "shelf", "ceiling")[seed % 3]), 8),
     "square": (crowds.square, 8),
 }
@@ -47,7 +48,7 @@ def _filmed(kind: str, seed: int, data: Path | None) -> CrowdFilm:
         from tools.stage.homes import dressed
 
         world = dressed(world, data)
-    film = Film(world, fps)
+    film = Film(world, fps, color=kind != "night")
     return CrowdFilm(list(film), film.truth(), [])
 
 

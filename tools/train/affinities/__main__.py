@@ -22,7 +22,7 @@ FIRST_SEED, ROUNDS = 1000, 2
 # Each kind of scene, how many of them, and one in how many frames is played.
 Films = list[tuple[str, int, tuple[int, ...]]]
 FILMS: dict[str, Films] = {
-    "depth": [("throng", 6, (1, 2)), ("party", 2, (1,)), ("fall", 9, (1, 2, 4))],
+    "depth": [("throng", 6, (1, 2)), ("party", 2, (1,)), ("night", 4, (1,)), ("fall", 9, (1, 2, 4))],
     "boxes": [("square", 4, (1, 2))],
 }
 
