@@ -154,4 +154,4 @@ def test_without_the_optional_packages_the_daemon_loads_and_each_command_names_w
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
     assert done.stdout.splitlines()[-1] == "[2, 2, 2]"
     assert all(f"not installed: {name}" in done.stderr for name in ("amqtt", "rosbags", "av"))
-    assert {"numba>=0.60", "av>=14"} & set(packages.for_the_daemon()) == {"numba>=0.60"}
+    assert {"lap>=0.5.12", "av>=14"} & set(packages.for_the_daemon()) == {"lap>=0.5.12"}
