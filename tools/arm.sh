@@ -8,7 +8,7 @@ data=${1:-}
 command -v micromamba >/dev/null || { echo "arm.sh: it needs micromamba, to fetch Python for aarch64" >&2 && exit 2; }
 cache=$(.venv/bin/python -c 'from tools.data import cache_folder; print(cache_folder() / "arm")')
 sh tools/system_packages.sh qemu-user-static g++-aarch64-linux-gnu mmdebstrap debian-archive-keyring
-[ -z "$data" ] || .venv/bin/python -m tools.data "$data"
+[ -z "$data" ] || frames=$(.venv/bin/python -m tools.data "$data" | tail -n 1)
 
 make_the_system() {
     rm -rf "$work" && mkdir -p "$work"
@@ -46,5 +46,5 @@ for system in ${SYSTEMS:-bookworm trixie}; do
     rm -rf "$work/packages/agent" # the checkout's own runs
     arm -c 'import platform, pyrealsense2; assert platform.machine() == "aarch64"'
     arm -m agent compile
-    arm -m tools.reference ${data:+--data "$data"}
+    arm -m tools.reference ${data:+--data "$data" --unpacked "$frames"}
 done

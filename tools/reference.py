@@ -45,10 +45,10 @@ def _first(path: Path, count: int) -> Iterable[Frame]:
     return islice(open_recording(path), count)
 
 
-def recordings(data: Path | None) -> dict[str, Frames]:
+def recordings(data: Path | None, frames: Path | None = None) -> dict[str, Frames]:
     found: dict[str, Frames] = {name: partial(_simulated, name) for name in ("demo", "crowd", "night")}
     if data:
-        frames = unpacked(data)
+        frames = frames or unpacked(data)
         paths = [data / "rooms" / name for name in ("queue", "hall", "corridor", "seated")]
         paths += [frames / "urfall/fall-01", frames / "urfall/adl-37", frames / "mot/PETS09-S2L1"]
         found |= {path.name: partial(_first, path, 400) for path in paths}
@@ -86,10 +86,13 @@ def difference(expected: list[str], records: list[str], exact: bool) -> str | No
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of real recordings")
+    parser.add_argument(
+        "--unpacked", type=Path, help="what `tools.data` made of it, for a Python that cannot start another"
+    )
     parser.add_argument("--update", action="store_true", help="take today's records as the references")
     options, failed = parser.parse_args(), False
     logging.disable(logging.WARNING)
-    wanted = recordings(options.data)
+    wanted = recordings(options.data, options.unpacked)
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(0,)) as pool:
         for name, records in zip(wanted, pool.map(records_of, wanted.values()), strict=True):
             path = FOLDER / f"{name}.jsonl.gz"
