@@ -26,7 +26,7 @@ ROUNDS = (
     Round(8, 10_000, SECOND),
     Round(8, 15_000, THIRD),
     Round(7, 20_000, FOURTH),
-    Round(7, 36_000, FIFTH),
+    Round(7, 32_000, FIFTH),
 )
 STEPS = ROUNDS[-1].until_step
 # What the judge is fitted on, and the card reports on. There are no real rooms to spare for them.
