@@ -13,6 +13,9 @@ TIP_AREA_M2 = 0.003  # the top is where this much surface lies above: a few stra
 CROWN_M = 0.15  # of the top, which says where the head is
 OCCLUDER_M = 0.2  # a neighbouring pixel this much nearer than the head and shoulders is something in front
 LEAST_POINTS = 6
+# Shares of the picture's width: what is always its edge, and the widest strip there that gives no readings.
+# A stereo camera's right lens does not see the left edge, and the nearer someone is, the wider that strip.
+SIDE, BLIND_STRIP = 0.025, 0.1
 
 
 @kernel
@@ -104,7 +107,7 @@ def _cuts(
 ) -> tuple[bool, float]:
     """Whether the body's top may go on out of sight, and the share of its outline on the picture's edge."""
     (rows, columns), flat = depth.shape, depth.ravel()
-    side = max(2, columns // 40)  # stereo cameras have a blind strip at one side
+    side, widest = max(2, int(SIDE * columns)), int(BLIND_STRIP * columns)
     tip = blocked = on_edge = 0
     nearest, highest = np.inf, -np.inf
     for point in range(len(xyz)):
@@ -116,8 +119,9 @@ def _cuts(
     for point in range(len(xyz)):
         row = int((pixels[point] + 1 / 2) * (1 / columns))  # far quicker than dividing
         column = pixels[point] - row * columns
-        at_edge = row < 2 or row >= rows - 2 or column < side or column >= columns - side
-        on_edge += row == 1 or row == rows - 2 or column == side - 1 or column == columns - side
+        at_a_strip = side <= min(column, columns - 1 - column) < widest and _is_outermost(depth, row, column)
+        at_edge = at_a_strip or row < 2 or row >= rows - 2 or column < side or column >= columns - side
+        on_edge += at_a_strip or row == 1 or row == rows - 2 or column == side - 1 or column == columns - side
         if xyz[point, 2] < top - 0.06:
             continue
         tip += 1
@@ -130,3 +134,10 @@ def _cuts(
                 blocked += 1
                 break
     return blocked > 0.2 * tip, min(1.0, on_edge / (4 * np.sqrt(len(xyz))))
+
+
+@jitted
+def _is_outermost(depth: np.ndarray, row: int, column: int) -> bool:
+    """Whether there is no reading between this pixel and the nearer side of the picture."""
+    outside = depth[row, :column] if 2 * column < depth.shape[1] else depth[row, column + 1 :]
+    return not outside.any()

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from agent import Pipeline
 from agent.detect.voxels import CELL_M, LAYER_M, VoxelGrid
 from agent.sim import figure, scenarios
 from agent.sim.actor import Actor
@@ -74,3 +75,17 @@ def test_furniture_that_lines_up_across_the_room_is_no_mirror_that_hides_those_b
     states = watch(itertools.islice(crowd, 4 * 80))
     missed = [s for s in states if s.count < sum(not p["optional"] for p in crowd.people_at(s.t))]
     assert len(missed) < 4 * 3
+
+
+def test_someone_cut_by_a_stereo_cameras_blind_strip_is_at_the_edge():
+    room = room_of(2)
+    pipeline, at_edge = Pipeline(), []
+    for frame in film(room, standing(1, (0, 2.5)).walk((-3.2, 2.5))):
+        depth = frame.depth.copy()
+        depth[:, : depth.shape[1] // 14] = 0
+        pipeline.step(replace(frame, depth=depth))
+        at_edge += [
+            one.body.at_edge for one in pipeline.targets() if one.person in pipeline.in_view() - {None}
+        ]
+    assert not at_edge[0]
+    assert at_edge[-1]
