@@ -10,6 +10,7 @@ from agent.activity.heights import Heights
 from agent.activity.posture import PostureReader
 from agent.activity.stature import Stature
 from agent.activity.stays import RISEN_S, Report
+from agent.activity.still_down import StillDown
 from agent.core.body import FLOOR_M, Contact, Target
 from agent.core.state import Face, Person
 from agent.core.verdict import Verdict
@@ -27,6 +28,7 @@ class Watch:
     reader: PostureReader = field(default_factory=PostureReader)
     falls: FallWatch = field(default_factory=FallWatch)
     account: Account = field(default_factory=Account)
+    still_down: StillDown = field(default_factory=StillDown)
     heights: Heights = field(default_factory=Heights)
     stature: Stature = field(default_factory=Stature)
     gait: Gait = field(default_factory=Gait)
@@ -42,6 +44,7 @@ class Watch:
 
     def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         """`verdict` takes in what is known of the place. That has no say in whether they fell."""
+        verdict = self.still_down.weighed(verdict, self.target.body, dt)
         self.reader.update(verdict)
         self.heights.follow(self.target, t)
         self.stature.follow(self.target, dt)

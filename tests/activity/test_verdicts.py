@@ -17,6 +17,7 @@ DOWN = WALKER._replace(upright=0, on_floor=1, standing=0, lying=1)
 RESTING = DOWN._replace(on_floor=0, resting=1)
 HIDDEN = DOWN._replace(in_view=0, hidden=1)
 BATHING = DOWN._replace(on_floor=0, bathing=1)
+FLAT = Body(0, 3, 0.3)
 
 
 class HiddenFloor:
@@ -26,17 +27,22 @@ class HiddenFloor:
         return False
 
 
-def rang(*spells, proven=False):
-    """Each spell is its seconds and a verdict, or None for no track. Times count from the first spell."""
+def played(*spells, proven=False):
+    """Each spell is its seconds, a verdict or None for no track, and perhaps a body. Times count from the first."""
     activity, states = Activity(Config(), Ledger(), ""), []
-    verdicts = [verdict for seconds, verdict in ((2, WALKER), *spells) for _ in range(round(seconds / DT))]
-    for number, verdict in enumerate(verdicts):
+    looks = [look for seconds, *look in ((2, WALKER), *spells) for _ in range(round(seconds / DT))]
+    for number, (verdict, *own_body) in enumerate(looks):
         t, contact = number * DT - 2, Contact.SEEN if verdict and verdict.in_view else Contact.HIDDEN_DOWN
-        target = Target(0, 1, 0, 3, 1.7, (0, 0), contact, Body(0, 3, 1.7), proven=proven, verdict=verdict)
+        body = own_body[0] if own_body else Body(0, 3, 1.7)
+        target = Target(0, 1, body.x, body.y, 1.7, (0, 0), contact, body, proven=proven, verdict=verdict)
         targets = [target] if verdict else []
         activity.take(Observation(t + 2, DT, targets, {}, HiddenFloor(), False))
         states.append(activity.with_alarms(RoomState(number, t, (), (), False, None), t + 2))
-    return events(states, "fall", "long_lie")
+    return states
+
+
+def rang(*spells, proven=False):
+    return events(played(*spells, proven=proven), "fall", "long_lie")
 
 
 def test_a_clear_fall_rings_after_the_set_wait():
@@ -100,3 +106,19 @@ def test_a_fall_that_was_seen_rings_though_they_are_then_hard_to_find():
 def test_someone_proven_who_is_lost_in_a_mere_doubt_still_rings():
     doubt = HIDDEN._replace(hidden=0.6, absent=0.4)
     assert rang((1, doubt), (70, None), proven=True) == [("long_lie", 60)]
+
+
+@pytest.mark.parametrize("drift", [RESTING, BATHING._replace(bathing=0.85, resting=0.15)])
+def test_someone_who_has_not_moved_is_still_on_the_floor_whatever_the_judge_comes_to_think(drift):
+    assert rang((10, DOWN, FLAT), (60, drift, FLAT)) == [("long_lie", 60)]
+    assert played((10, DOWN._replace(fell=0.9), FLAT), (60, drift, FLAT))[-1].fall
+
+
+@pytest.mark.parametrize("on_the_bed", [Body(0, 3, 0.8), Body(1, 3, 0.3)])
+def test_climbing_or_crawling_onto_a_bed_ends_the_stay(on_the_bed):
+    assert rang((10, DOWN, FLAT), (60, RESTING, on_the_bed)) == []
+    assert not played((10, DOWN._replace(fell=0.9), FLAT), (10, RESTING, on_the_bed))[-1].fall
+
+
+def test_a_first_impression_of_the_floor_may_be_taken_back():
+    assert rang((2, DOWN, FLAT), (70, RESTING, FLAT)) == []
