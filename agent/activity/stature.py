@@ -3,8 +3,8 @@
 from agent.core.body import MOVING_M_PER_S, USUAL_STATURE_M, Contact, Target
 
 CHILD_M = 1.2  # the shortest adults are taller, even with a stoop
-# The depth model must agree, since a stooping adult can measure as little. It guesses 1.3 to 1.55 m for toddlers.
-CHILD_LIKE_M = 1.55
+# The depth model must agree, since a stooping adult can measure as little. It guesses up to 1.5 m for toddlers.
+CHILD_LIKE_M = 1.5
 MEASURED_S = 0.5  # of walking upright in plain view, before a stature excuses anyone
 HAIR_M = 0.06  # a top that is higher above the model's crown is a limb, or something else
 GROWING_S, GUESSED_OVER_S = 0.5, 10.0
@@ -21,12 +21,14 @@ class Stature:
         return self._walked_s >= MEASURED_S and self._top_m < CHILD_M and self._guess_m < CHILD_LIKE_M
 
     def follow(self, target: Target, dt: float) -> None:
+        """Only while they stand. Of anyone on the floor, the depth model guesses the usual stature."""
         body = target.body
-        if target.contact is not Contact.SEEN or not body.is_sure or body.shape is None:
+        is_plain = target.contact is Contact.SEEN and body.is_sure
+        if not is_plain or body.shape is None or body.posture != "standing":
             return
         self._seen_s = min(self._seen_s + dt, GUESSED_OVER_S)
         self._guess_m += dt / max(self._seen_s, GROWING_S, dt) * (body.shape.stature_m - self._guess_m)
-        if body.posture == "standing" and target.speed > MOVING_M_PER_S and not body.top_cut:
+        if target.speed > MOVING_M_PER_S and not body.top_cut:
             crown_m = body.shape.crown_m
             self._measure(min(max(body.top, crown_m - HAIR_M), crown_m + HAIR_M), dt)
 
