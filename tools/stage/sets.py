@@ -18,7 +18,6 @@ from tools.stage.solids import boxes
 
 WIDTH, HEIGHT = 160, 120
 MAX_PEOPLE = 8
-LOW_M = 0.45  # the centre of what lies on the floor is below this
 STRAYS = {
     "dog": 4,
     "pet": 1.5,
@@ -56,8 +55,6 @@ class Focus(NamedTuple):
     fallen: bool = False  # whoever is not on furniture lies on the floor, and most cameras are on a low shelf
     overhead: bool = False  # every camera is on the ceiling
     nearest_m: float = 0.0  # that a camera comes to its aim, if the room is large enough
-    near: bool = False  # every camera is low and near, and often in line with whoever lies there
-    crowded: bool = False  # many stand close together
 
 
 def random_lens(rng: np.random.Generator) -> Intrinsics:
@@ -99,8 +96,6 @@ class Set:
             (moved if rng.random() < 0.6 else fixed).append(boxes([replace(leaf, x=x, y=y)]))
             aims.append((x, y, 1.1))
         count = rng.choice([0, 1, 2, 3, 4, 7], p=[0.06, 0.15, 0.25, 0.25, 0.17, 0.12])
-        if self._focus.crowded:
-            count = rng.integers(4, MAX_PEOPLE + 1)
         for piece, place in (self._room.seats[at] for at in rng.permutation(len(self._room.seats))):
             used = len(people) < min(count, 2) and rng.random() < (0.4 if piece.kind != "chair" else 0.2)
             own = cast.on_furniture(self._assets, piece, rng) if used else []
@@ -109,7 +104,7 @@ class Set:
                 (moved if own or rng.random() < 0.6 else fixed).append(duvet.placed(*place))
             people += [extra.placed(*place) for extra in own]
             aims.append((*place[:2], 0.6))
-        taken, crowd = list(self._room.taken), rng.random() < 0.4 or self._focus.crowded
+        taken, crowd = list(self._room.taken), rng.random() < 0.4
         for _ in range(count - len(people)):
             if self._focus.fallen:
                 extra = cast.posed(self._assets, "lying", rng)
@@ -127,12 +122,11 @@ class Set:
                 )
                 aims.append((*spot, 0.4))
         for _ in range(cameras):
-            lens = random_lens(rng)
-            if people and rng.random() < self._focus.at_people:
-                aim, head, _ = people[rng.integers(len(people))].points
-            else:
-                aim = head = rng.choice(np.array(aims or [(0, 0, 1)]))
-            pose = self._near_camera(aim, head, lens) if self._focus.near else self._camera(aim, lens)
+            lens, wanted = (
+                random_lens(rng),
+                [extra.points[0] for extra in people] if rng.random() < self._focus.at_people else [],
+            )
+            pose = self._camera(rng.choice(np.array(wanted or aims or [(0, 0, 1)])), lens)
             yield Take(Setting(pose=pose, scenery=tuple(fixed)), lens, moved, people[:MAX_PEOPLE])
 
     def _stand(self, extra: Extra, near: np.ndarray | None, taken: list[tuple[float, ...]]) -> list[Extra]:
@@ -157,26 +151,6 @@ class Set:
         )
         free = self._room.are_free(spots, half, taken) & (np.abs(spots) + half < self._room.half).all(axis=1)
         return spots[free.argmax()] if free.any() else None
-
-    def _near_camera(self, aim: np.ndarray, head: np.ndarray, lens: Intrinsics) -> Pose:
-        """What is low lies at the picture's lower edge, and whoever is upright fills the picture."""
-        rng, u, room = self._rng, self._rng.uniform, self._room
-        is_low = aim[2] < LOW_M
-        bearings = u(0, 2 * np.pi, 12)
-        if is_low and rng.random() < 0.6:
-            to_the_head = np.arctan2(head[1] - aim[1], head[0] - aim[0])
-            bearings = rng.normal(to_the_head, 0.3, 12) + np.pi * rng.integers(2, size=12)
-        range_m = u(1.4, 3.2) if is_low else u(0.8, 2.0)
-        spots = aim[:2] + range_m * np.column_stack([np.cos(bearings), np.sin(bearings)])
-        usable = room.are_free(spots, np.zeros(2), room.taken) & (np.abs(spots) < room.half).all(axis=1)
-        if not usable.any():
-            return self._camera(aim, lens)
-        best, height_m = usable.argmax(), u(0.55, 1.4)
-        across, down = np.degrees(np.arctan(np.array([WIDTH, HEIGHT]) / 2 / lens.fx))
-        sight = np.degrees(np.arctan2(height_m - aim[2], range_m))
-        pitch = max(sight - down * u(0.3 if is_low else -0.3, 1), -15)
-        yaw = np.degrees(bearings[best]) + 90 + across * u(-0.6, 0.6)
-        return Pose.from_angles(height_m, pitch, rng.normal(0, 2)).placed(*spots[best], yaw)
 
     def _camera(self, aim: np.ndarray, lens: Intrinsics) -> Pose:
         """Anywhere from a low shelf to the ceiling, with the aim somewhere in its picture or at the edge."""

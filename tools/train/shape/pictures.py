@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from tools.stage import real
@@ -29,8 +28,6 @@ PICTURE = np.dtype(
     ]
 )
 IN_BACKGROUND = 0.12  # of people: there from the start, and hardly moved since
-# Of pictures: nothing but people and what they bring gives light back from far off; and the floor does not.
-OPEN, DARK_FLOOR = 0.12, 0.2
 
 
 def write(path: Path, takes: Iterator[Take], rng: np.random.Generator) -> None:
@@ -72,19 +69,8 @@ def render(take: Take, picture: np.void, rng: np.random.Generator) -> None:
                 mesh.draw(pose, lens, room, marks.copy(), 0)
         picture["points"][at] = (extra.points - pose.origin) @ pose.rotation
         picture["facts"][at] = extra.posture, extra.on_floor, extra.stature_m
-    dark = _too_dark(depth, marks, rng) & (depth == bare)
-    depth[dark] = room[dark] = bare[dark] = FAR_M
     picture["gap"] = np.clip(100 * (room - depth), 0, 255)
     if take.recorded:
         real.weather(depth, bare, depth < bare, rng)
     picture["depth"] = np.where(depth < FAR_M / 2, 1000 * depth, 0)
     picture["lens"], picture["floor"] = lens.pinhole, (*pose.up, pose.height_m)
-
-
-def _too_dark(depth: np.ndarray, marks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """As in a hall, before a window, or over a polished floor. People then stand out against no reading at all."""
-    is_open = rng.random() < OPEN
-    room_m = rng.uniform(2, 5) if is_open else FAR_M
-    floor_m = rng.uniform(1.5, 4) if is_open or rng.random() < DARK_FLOOR else FAR_M
-    ragged = cv2.resize(rng.standard_normal((HEIGHT // 8, WIDTH // 8), np.float32), (WIDTH, HEIGHT))
-    return depth * (1 + 0.1 * ragged) > np.where(marks == FLOOR, floor_m, room_m)

@@ -12,22 +12,20 @@ class Round(NamedTuple):
 
 
 EVERYTHING = {"furnished": 110, "stories": 80, "real rooms": 70, "plain": 30}
-# Against people who were missed or taken for two: end on from a low camera, close to the lens, and in a crowd.
-SECOND = {"fallen nearby": 90, "nearby": 40, "crowds": 60, "real rooms": 60, "stories": 50}
 # Against coat stands, doors, chairs and dogs that passed for people, and people on the floor who did not.
-THIRD = {"decoys": 110, "fallen": 60, "fallen nearby": 30, "real rooms": 70, "stories": 30}
+SECOND = {"decoys": 110, "fallen": 80, "real rooms": 70, "stories": 30}
 # Against people who were missed far off, and more of the same.
-FOURTH = {"far": 80, "fallen": 50, "decoys": 40, "crowds": 20, "real rooms": 70, "stories": 50}
+THIRD = {"far": 80, "fallen": 60, "decoys": 50, "real rooms": 70, "stories": 40}
 # Against doubt about people who stand right beneath the camera, and about the simulator's own figures.
-FIFTH = {"overhead": 90, "plain": 130, "real rooms": 50, "fallen nearby": 30}
+FOURTH = {"overhead": 90, "plain": 130, "real rooms": 50, "furnished": 30}
 ROUNDS = (
     Round(4, 1500, EVERYTHING),
-    Round(8, 5000, EVERYTHING),
-    Round(8, 10_000, SECOND),
-    Round(8, 15_000, THIRD),
-    Round(7, 20_000, FOURTH),
-    Round(7, 32_000, FIFTH),
+    Round(6, 4000, EVERYTHING),
+    Round(6, 12_000, EVERYTHING),
+    Round(8, 20_000, SECOND),
+    Round(6, 25_500, THIRD),
+    Round(8, 32_000, FOURTH),
 )
 STEPS = ROUNDS[-1].until_step
 # What the judge is fitted on, and the card reports on. There are no real rooms to spare for them.
-UNSEEN = {"furnished": 110, "stories": 80, "plain": 30, "fallen nearby": 20, "nearby": 10, "crowds": 15}
+UNSEEN = {"furnished": 110, "stories": 80, "plain": 30}

@@ -17,7 +17,7 @@ from tools.stage.sets import HEIGHT, MAX_PEOPLE, WIDTH
 from tools.train.shape.pictures import FLOOR, MATCHED_EVERY, PARTS
 
 WINDOW = 96, 128
-NO_FLOOR, NO_BACKGROUND = 0.15, 0.35
+NO_FLOOR, NO_BACKGROUND = 0.12, 0.35
 # Shares of the pictures. The rest get the flaws of `Sensors`, a part of which are a stereo camera's too.
 MATCHED, SIMPLY_SPOILED = 0.38, 0.1
 LEAST_M2, LEAST_PIXELS = 0.035, 14  # less of someone is neither asked for nor held against the model
@@ -64,7 +64,7 @@ class Samples:
         if sensor < MATCHED:
             pictures = pictures[::MATCHED_EVERY]
         picture = pictures[rng.integers(len(pictures))]
-        top, left = self._corner(picture["marks"])
+        top, left = rng.integers(HEIGHT - rows + 1), rng.integers(WIDTH - columns + 1)
 
         def cut(name: str) -> np.ndarray:
             return np.ascontiguousarray(picture[name][top : top + rows, left : left + columns][:, ::way])
@@ -99,15 +99,6 @@ class Samples:
             picture["points"] * (way, 1, 1),
             picture["facts"].copy(),
         )
-
-    def _corner(self, marks: np.ndarray) -> tuple[int, int]:
-        """Of two windows, the one that shows more of people. Whoever lies at the edge is easily cut off."""
-        rows, columns = self._window
-        corners = self._rng.integers((HEIGHT - rows + 1, WIDTH - columns + 1), size=(2, 2)).tolist()
-        windows = [marks[top : top + rows : 4, left : left + columns : 4] for top, left in corners]
-        shown = [np.count_nonzero((window > 0) & (window < FLOOR)) for window in windows]
-        top, left = corners[int(np.argmax(shown))]
-        return top, left
 
     def _spoil_simply(
         self, clean: np.ndarray, marks: np.ndarray, _focal: float

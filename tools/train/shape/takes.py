@@ -32,11 +32,6 @@ class Takes:
             "fallen": partial(self._furnished, Focus(strays=3, fallen=True)),
             "far": partial(self._furnished, Focus(nearest_m=4.5)),
             "overhead": partial(self._furnished, Focus(strays=1, overhead=True)),
-            "fallen nearby": partial(
-                self._furnished, Focus(strays=4, at_people=0.65, fallen=True, near=True)
-            ),
-            "nearby": partial(self._furnished, Focus(at_people=0.75, near=True)),
-            "crowds": partial(self._furnished, Focus(strays=1, at_people=1, crowded=True)),
             "stories": self._stories,
             "real rooms": self._real_rooms,
             "plain": self._plain,
