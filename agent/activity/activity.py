@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from agent.activity.incidents import Incidents
+from agent.activity.incidents import Incidents, is_a_long_lie
 from agent.activity.stays import SAME_PLACE_M, Report, Stays
 from agent.activity.things import Things
 from agent.activity.watch import Watch
@@ -84,6 +84,8 @@ class Activity:
                 elif outcome == "nobody_there" and (watch := self._watches.get(key)):
                     watch.take_for_a_thing()
                     self._things.add(watch.target)
+                elif is_a_long_lie(incident) and (watch := self._watches.get(key)):
+                    watch.clearings.note(self._config.falls.long_lie_after_s, t)
         return bool(cleared)
 
     def lose_sight(self) -> None:
@@ -111,6 +113,7 @@ class Activity:
             self.lose_sight()
         else:
             self._things.follow(seen.targets, seen.t)
+            self._note_company()
             reports = self._reports(seen.t) if seen.sight.floor_known else []
             self.stays.look(reports, people, seen.sight.is_bare_floor, seen.t, seen.dt)
             self._add_to_the_day(events, seen.t, seen.dt)
@@ -187,6 +190,11 @@ class Activity:
         """Never someone who has walked or crawled there, or has fallen there."""
         has_come = watch.has_been_up or (watch.target.mobile and not watch.was_dismissed)
         return not (has_come or watch.falls.fall) and self._things.include(watch.target)
+
+    def _note_company(self) -> None:
+        well = [watch for watch in self._watches.values() if watch.is_surely_well]
+        for watch in self._watches.values():
+            watch.note_company(well)
 
     def _reports(self, t: float) -> list[Report]:
         """A fall just outside the outline, as across a threshold, is still worth an alarm."""

@@ -28,6 +28,10 @@ class Surroundings:
     curve: tuple[tuple[float, float, float], ...] = ()
 
 
+def is_a_long_lie(incident: Incident) -> bool:
+    return any(alarm.kind == "long_lie" for alarm in incident.alarms)
+
+
 class Incidents:
     def __init__(self, settings: FallSettings, stored: tuple[Incident, ...] = (), run: str = "") -> None:
         """`run` begins the ids, so that those of two runs differ."""

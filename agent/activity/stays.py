@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 
-from agent.activity.incidents import Incidents
-from agent.core.incident import Curve, Incident
+from agent.activity.accounting import RECOVERED_S
+from agent.activity.incidents import Incidents, is_a_long_lie
+from agent.core.incident import Curve, Incident, Outcome
 from agent.core.shift import Shift
 from agent.core.state import Person
 
 SAME_PLACE_M = 1.2  # someone who is found on the floor this near an incident is its person
 MOVED_M = 0.5  # a stored place is brought up to date when they have crawled this far
 HELPER_M = 1.5  # whoever is this near when they get up has helped
-RISEN_S = 0.5  # up for this long, and an incident that has not rung is over
-RECOVERED_S = 2.0  # and for this long, one that has
+RISEN_S = 0.5  # up for this long, and an incident that has not rung is over. One that has takes RECOVERED_S.
 EMPTY_S = 5.0  # of seeing nobody there, which ends an incident that has not rung
 WITHDRAWN_S = 25.0  # or of the judge finding nobody there, where the floor cannot be seen to be bare
 TOGETHER_S = 2.0  # two tracks that go down in one place within this time get one alarm
@@ -58,6 +58,11 @@ class Link:
     fall_incident: str | None = None  # and the incident that took it
     count_from_t: float = -math.inf  # time on the floor before this has had its alarm
     surely_someone: bool = False
+
+    def forget_the_fall(self) -> None:
+        """So that it can be taken in again."""
+        assert self.fall is not None
+        self.fall, self.fall_incident = self.fall - 1, None
 
 
 class Stays:
@@ -121,7 +126,7 @@ class Stays:
 
     def note_cleared(self, incident: Incident, t: float) -> None:
         """If they stay down, `long_lie` comes at its usual time; if it had come, a whole wait from now."""
-        if any(alarm.kind == "long_lie" for alarm in incident.alarms):
+        if is_a_long_lie(incident):
             for link in self._links.values():
                 if incident.id in link.incidents:
                     link.count_from_t = t
@@ -163,11 +168,17 @@ class Stays:
             )  # then a lack of doubt about the newcomer is not enough
             if report.up_s >= (RECOVERED_S if incident.has_rung else RISEN_S):
                 helped = any(_apart_m(report.person, other) < HELPER_M for other in others)
-                self._incidents.close(incident, "helped_up" if helped else "got_up")
+                self._end(link, incident, "helped_up" if helped else "got_up")
             elif report.down_t is None and not incident.has_rung and not is_adopted:
-                self._incidents.close(incident, "got_up")
+                self._end(link, incident, "got_up")
             else:
                 self._keep_up_with(incident, report, not others, t)
+
+    def _end(self, link: Link, incident: Incident, outcome: Outcome) -> None:
+        """A fall that never rang still can, should they turn out to be down after all."""
+        if incident.id == link.fall_incident and not incident.alarms:
+            link.forget_the_fall()
+        self._incidents.close(incident, outcome)
 
     def _is_told_already(self, report: Report) -> bool:
         """By another track that went down there with it, as when one body is found in two pieces."""
@@ -193,7 +204,7 @@ class Stays:
         for incident in incidents:
             if incident.distance_m(*place) < SAME_PLACE_M:
                 link.incidents.append(incident.id)
-                link.surely_someone |= incident.id in self._vanished
+                link.surely_someone |= incident.id not in self._withdrawn
                 self._withdrawn.discard(incident.id)
                 self._vanished.discard(incident.id)
                 self._empty_s.pop(incident.id, None)
@@ -232,8 +243,7 @@ class Stays:
             )
 
     def _take_back(self, link: Link, incident: Incident) -> None:
-        assert link.fall is not None
-        link.fall, link.fall_incident = link.fall - 1, None
+        link.forget_the_fall()
         incident = self._incidents.change(incident, fell_s=None, confidence=0.0)
         if len(link.incidents) > 1:  # it was opened for that fall alone
             self._incidents.close(incident, None)

@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass, field
 
 from agent.activity.accounting import SURE, Account
+from agent.activity.clearings import Clearings
 from agent.activity.falls import FallWatch
 from agent.activity.gait import Gait
 from agent.activity.heights import Heights
 from agent.activity.posture import PostureReader
+from agent.activity.riding import Riding
 from agent.activity.stature import Stature
 from agent.activity.stays import RISEN_S, Report
 from agent.activity.still_down import StillDown
@@ -18,7 +20,8 @@ from agent.core.verdict import Verdict
 RISING_M = 0.7  # whoever is first seen with their centre lower has not walked in
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
 SPEED_S = 0.3
-PLAY_S = 1800.0  # on the floor, for a child. A very short adult may measure as one.
+APART_M = 1.5  # what lies nearer to someone may have rolled out of their bed
+PLAY_S = 1800.0  # on the floor, for a child or a pet. An adult may be taken for either.
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Watch:
     falls: FallWatch = field(default_factory=FallWatch)
     account: Account = field(default_factory=Account)
     still_down: StillDown = field(default_factory=StillDown)
+    clearings: Clearings = field(default_factory=Clearings)
     heights: Heights = field(default_factory=Heights)
     stature: Stature = field(default_factory=Stature)
     gait: Gait = field(default_factory=Gait)
@@ -36,23 +40,46 @@ class Watch:
     person: Person | None = None
     present: bool = False
     has_been_up: bool = False
+    is_an_extra: bool = False  # while it was in view, someone else was all right, well away from it
     was_dismissed: bool = False  # someone has looked, and said that it is nobody
 
     def __post_init__(self) -> None:
         self.first_place = self.target.x, self.target.y
+        self.riding = Riding(self.first_place, self.target.body.top)
         self.may_be_risen = self.target.body.centre_m < RISING_M and self.target.verdict.down > 0.5
 
     def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         """`verdict` takes in what is known of the place. That has no say in whether they fell."""
+        verdict = self.riding.weighed(verdict, self.target, dt)
         verdict = self.still_down.weighed(verdict, self.target.body, dt)
         self.reader.update(verdict)
         self.heights.follow(self.target, t)
         self.stature.follow(self.target, dt)
-        self.account.follow(verdict, in_a_drawn_bath, t, dt)
+        is_in_the_room = self.target.proven and not self.target.body.at_edge
+        self.account.follow(verdict, is_in_the_room, in_a_drawn_bath, t, dt)
+        self.clearings.follow(self.account)
         self.has_been_up |= self.account.all_right_s >= RISEN_S
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
         self.falls.update(self.target.verdict, self.target.proven, t)
+
+    def note_company(self, others: list["Watch"]) -> None:
+        """`others` are surely people, and all right."""
+        place = self.target.x, self.target.y
+        if self.target.contact is Contact.SEEN:
+            self.is_an_extra |= any(
+                math.dist(place, (one.target.x, one.target.y)) > APART_M for one in others
+            )
+
+    @property
+    def is_surely_well(self) -> bool:
+        return self.target.proven and self.account.all_right_s >= RISEN_S
+
+    def _may_wait(self, down_t: float, t: float) -> bool:
+        """A child may play on the floor. So may an extra that was never surely a person, such as a dog."""
+        is_a_mere_shape = self.is_an_extra and not (self.target.proven or self.has_been_up)
+        may_play = self.stature.is_a_childs or is_a_mere_shape
+        return (may_play and t - down_t < PLAY_S) or t < self.clearings.quiet_until_t
 
     def take_for_a_thing(self) -> None:
         """Whatever it has seemed to do so far."""
@@ -79,7 +106,7 @@ class Watch:
         down_t = account.unaccounted_t(t)
         if fall and down_t is None:
             down_t = fall.landed_t
-        elif not fall and self.stature.is_a_childs and t - (down_t or t) < PLAY_S:
+        elif not fall and down_t is not None and self._may_wait(down_t, t):
             down_t = None
         return Report(
             key=self.target.key,

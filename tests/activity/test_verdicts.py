@@ -122,3 +122,20 @@ def test_climbing_or_crawling_onto_a_bed_ends_the_stay(on_the_bed):
 
 def test_a_first_impression_of_the_floor_may_be_taken_back():
     assert rang((2, DOWN, FLAT), (70, RESTING, FLAT)) == []
+
+
+def test_someone_who_fades_from_view_while_going_down_in_the_room_rings():
+    fading = HIDDEN._replace(hidden=0.2, absent=0.8)
+    assert rang((3, fading, FLAT), (70, None), proven=True) == [("long_lie", 60)]
+    at_the_edge = Body(0, 3, 0.3, edge_share=0.5)
+    assert rang((3, fading, at_the_edge), (70, None), proven=True) == []
+
+
+def test_a_sure_stay_is_not_ended_by_an_unsure_rest_elsewhere():
+    cushion = RESTING._replace(in_view=0.7, absent=0.3), Body(1, 3, 0.8)
+    assert rang((10, DOWN, FLAT), (60, *cushion)) == [("long_lie", 60)]
+
+
+def test_a_fall_rings_though_they_seemed_to_be_up_for_a_moment():
+    fell = DOWN._replace(fell=0.9)
+    assert rang((1, fell), (1, WALKER._replace(fell=0.9)), (20, fell)) == [("fall", 3)]
