@@ -153,7 +153,8 @@ class Activity:
             person = watch.person = watch.describe(
                 target.person, faces.get(target.key), sight.floor_known, dt
             )
-            watch.present = self._is_in_the_room(person, watch.present) and not self._is_a_thing(watch)
+            is_someone = watch.is_worth_counting(t) and not self._is_a_thing(watch)
+            watch.present = is_someone and self._is_in_the_room(person, watch.present)
             moves = self.zones.update(target.key, person, watch.present, t)
             if watch.present:
                 zones = self.zones.zones_of(target.key)

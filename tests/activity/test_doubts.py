@@ -38,7 +38,9 @@ class Room:
 
     def play(self, seconds, *targets):
         for _ in range(round(seconds / DT)):
-            self.activity.take(Observation(self.t, DT, list(targets), {}, HiddenFloor(), False))
+            self.people, _ = self.activity.take(
+                Observation(self.t, DT, list(targets), {}, HiddenFloor(), False)
+            )
             state = self.activity.with_alarms(RoomState(0, self.t, (), (), False, None), self.t)
             self.rang += [self.t for event in state.events if event.event_type in ("fall", "long_lie")]
             if self._clears:
@@ -90,6 +92,20 @@ def test_a_faint_shape_across_the_room_from_a_sleeper_waits_as_long_as_a_child()
 )
 def test_any_other_faint_shape_has_the_usual_wait(company, shape):
     assert Room().play(70, *company, shape).rang == [60]
+
+
+def test_such_a_shape_is_counted_for_half_a_minute_and_again_once_it_is_surely_someone():
+    sitter, box = one(RESTING, 1.2), one(FAINT, 0.4, x=2, key=1, proven=False)
+    room = Room()
+    assert len(room.play(25, sitter, box).people) == 2
+    assert len(room.play(10, sitter, box).people) == 1
+    assert len(room.play(1, sitter, one(DOWN, 0.4, x=2, key=1)).people) == 2
+    assert room.play(30, sitter, one(DOWN, 0.4, x=2, key=1)).rang == [60]
+
+
+def test_a_faint_sleeper_stays_counted_while_a_carer_is_there():
+    sleeper = one(RESTING._replace(in_view=0.7, absent=0.3), 0.8, x=2, key=1, proven=False)
+    assert len(Room().play(60, one(WALKER, 1.7), sleeper).people) == 2
 
 
 def test_a_fall_rings_in_any_company():
