@@ -72,6 +72,11 @@ class Account:
         is_worth_it = self.doubt_t is not None and (seemed_down or t - self.doubt_t >= REPORT_AFTER_S)
         return self.doubt_t if is_worth_it else None
 
+    def note_cleared(self) -> None:
+        """Someone has looked. If the judge too thinks that they are all right, it need no longer be sure of it."""
+        if self.worry < CALMED:
+            self.settle()
+
     def settle(self) -> None:
         self.doubt_t, self.worry = None, min(self.worry, CALMED)
         self.likeliest_down, self.bath_until_t = 0.0, -math.inf

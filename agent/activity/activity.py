@@ -85,6 +85,7 @@ class Activity:
                     watch.take_for_a_thing()
                     self._things.add(watch.target)
                 elif is_a_long_lie(incident) and (watch := self._watches.get(key)):
+                    watch.account.note_cleared()
                     watch.clearings.note(self._config.falls.long_lie_after_s, t)
         return bool(cleared)
 

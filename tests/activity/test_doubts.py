@@ -124,6 +124,11 @@ def test_someone_who_was_surely_on_the_floor_rings_as_often_as_ever(later):
     assert room.play(310, one(later, 0.3)).rang == [60, 120, 180, 240, 300]
 
 
+def test_an_unsure_rest_after_a_sure_stay_rings_only_until_someone_has_looked():
+    on_a_sofa = one(RESTING._replace(in_view=0.7, absent=0.3), 0.8, x=1)
+    assert Room(clears=True).play(10, one(DOWN, 0.3)).play(300, on_a_sofa).rang == [60]
+
+
 def test_a_cleared_doubt_rings_as_soon_as_it_is_sure_or_they_fall():
     assert Room(clears=True).play(320, one(DOUBT, 0.7)).play(5, one(DOWN, 0.3)).rang == [60, 120, 240, 320]
     fell = one(HIDDEN._replace(fell=0.9), 0.3)
