@@ -40,7 +40,7 @@ score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full) $(if $(SKIP),--skip "$(SKIP)")
 
 # The proving ground: 1,000 stays on the floor and 54 hours of life, in about an hour. If it is stopped, it goes on
-# from there. SIZE=most plays three quarters, SIZE=quarter one, and SIZE=cut the part that CI plays.
+# from there. SIZE=quarter plays a quarter, and SIZE=cut the part that CI plays.
 # SET=tuning plays the stories whose failures may be looked into.
 care: .venv/train-installed
 	$(COMPILE)

@@ -24,7 +24,6 @@ LIMITS = Path(__file__).with_name("limits.json")
 # How many stories of each kind. A busy one lasts 10 minutes, and a quiet one 2 hours. The cut is what CI plays.
 SIZES = {
     "whole": {"stay": 1100, "busy": 180, "quiet": 12},
-    "most": {"stay": 825, "busy": 135, "quiet": 9},
     "quarter": {"stay": 275, "busy": 45, "quiet": 3},
     "cut": {"stay": 90, "busy": 12, "quiet": 0},
 }
