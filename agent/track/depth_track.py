@@ -64,6 +64,7 @@ class DepthTrack(Track):
         self.is_confirmed = False  # by a face, or by the person classifier
         self.was_there_from_the_start = False
         self.is_where_someone_vanished = False  # it began there, and has not been seen to stand up
+        self.shares_an_outline = False  # at this look, with someone in the same bed
         self._doors = doors
         self._sinking = 0.0
         self._settled = 0.0  # the chance that they sat or lay, when they were last believed to be there
@@ -220,6 +221,8 @@ class DepthTrack(Track):
         return rates.CONFIRM_S
 
     def _weighed(self, verdict: Verdict, floor_known: bool) -> Verdict:
+        if self.shares_an_outline:
+            return verdict._replace(hidden=1 - verdict.in_view, absent=0.0)
         if self.contact is Contact.HIDDEN and not self._behind_someone and self._is_at_a_door():
             return verdict.with_likelier_absence(DOOR_ODDS)
         if (

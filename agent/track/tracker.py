@@ -15,6 +15,7 @@ from agent.core.insight import TrackInsight
 from agent.core.shift import Shift
 from agent.settings.config import Config
 from agent.settings.places import inside_any
+from agent.track.bedfellows import shares_an_outline
 from agent.track.box_track import BoxTrack
 from agent.track.clues import clues_of
 from agent.track.depth_track import DepthTrack
@@ -157,6 +158,7 @@ class Tracker:
         judged = []
         for track in self.tracks:
             if isinstance(track, DepthTrack) and track.body.shape and found.views:
+                track.shares_an_outline = shares_an_outline(track, self.tracks)
                 judged.append(track)
             elif isinstance(track, DepthTrack):
                 track.go_without_the_judge(found)
