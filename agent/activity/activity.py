@@ -114,7 +114,6 @@ class Activity:
             self.lose_sight()
         else:
             self._things.follow(seen.targets, seen.t)
-            self._note_company()
             reports = self._reports(seen.t) if seen.sight.floor_known else []
             self.stays.look(reports, people, seen.sight.is_bare_floor, seen.t, seen.dt)
             self._add_to_the_day(events, seen.t, seen.dt)
@@ -154,8 +153,7 @@ class Activity:
             person = watch.person = watch.describe(
                 target.person, faces.get(target.key), sight.floor_known, dt
             )
-            is_someone = watch.is_worth_counting(t) and not self._is_a_thing(watch)
-            watch.present = is_someone and self._is_in_the_room(person, watch.present)
+            watch.present = self._is_in_the_room(person, watch.present) and not self._is_a_thing(watch)
             moves = self.zones.update(target.key, person, watch.present, t)
             if watch.present:
                 zones = self.zones.zones_of(target.key)
@@ -192,11 +190,6 @@ class Activity:
         """Never someone who has walked or crawled there, or has fallen there."""
         has_come = watch.has_been_up or (watch.target.mobile and not watch.was_dismissed)
         return not (has_come or watch.falls.fall) and self._things.include(watch.target)
-
-    def _note_company(self) -> None:
-        well = [watch for watch in self._watches.values() if watch.is_surely_well]
-        for watch in self._watches.values():
-            watch.note_company(well)
 
     def _reports(self, t: float) -> list[Report]:
         """A fall just outside the outline, as across a threshold, is still worth an alarm."""

@@ -20,9 +20,7 @@ from agent.core.verdict import Verdict
 RISING_M = 0.7  # whoever is first seen with their centre lower has not walked in
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
 SPEED_S = 0.3
-APART_M = 1.5  # what lies nearer to someone may have rolled out of their bed
-ON_TRIAL_S = 30.0  # in which a person nearly always shows that they are one
-PLAY_S = 1800.0  # on the floor, for a child or a pet. An adult may be taken for either.
+PLAY_S = 1800.0  # on the floor, for a child. A small adult may be taken for one.
 
 
 @dataclass
@@ -41,8 +39,6 @@ class Watch:
     person: Person | None = None
     present: bool = False
     has_been_up: bool = False
-    has_seemed_at_rest: bool = False
-    is_an_extra: bool = False  # while it was in view, someone else was all right, well away from it
     was_dismissed: bool = False  # someone has looked, and said that it is nobody
 
     def __post_init__(self) -> None:
@@ -61,35 +57,13 @@ class Watch:
         self.account.follow(verdict, is_in_the_room, in_a_drawn_bath, t, dt)
         self.clearings.follow(self.account)
         self.has_been_up |= self.account.all_right_s >= RISEN_S
-        self.has_seemed_at_rest |= verdict.resting > SURE
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
         self.falls.update(self.target.verdict, self.target.proven, t)
 
-    def note_company(self, others: list["Watch"]) -> None:
-        """`others` are surely people, and all right."""
-        place = self.target.x, self.target.y
-        if self.target.contact is Contact.SEEN:
-            self.is_an_extra |= any(
-                math.dist(place, (one.target.x, one.target.y)) > APART_M for one in others
-            )
-
-    @property
-    def is_surely_well(self) -> bool:
-        return self.target.proven and self.account.all_right_s >= RISEN_S
-
-    @property
-    def _is_a_mere_shape(self) -> bool:
-        """An extra that was never surely a person. Most often it is a dog, or something that was put down."""
-        return self.is_an_extra and not (self.target.proven or self.has_been_up or self.falls.fall)
-
-    def is_worth_counting(self, t: float) -> bool:
-        """It has no say in whether they ring. A sleeper under a duvet may never be more than a shape."""
-        return not self._is_a_mere_shape or self.has_seemed_at_rest or t - self.first_t < ON_TRIAL_S
-
     def _may_wait(self, down_t: float, t: float) -> bool:
-        may_play = self.stature.is_a_childs or self._is_a_mere_shape
-        return (may_play and t - down_t < PLAY_S) or t < self.clearings.quiet_until_t
+        may_play = self.stature.is_a_childs and t - down_t < PLAY_S
+        return may_play or t < self.clearings.quiet_until_t
 
     def take_for_a_thing(self) -> None:
         """Whatever it has seemed to do so far."""

@@ -1,4 +1,4 @@
-"""Who may look as if they were down, and for how long: someone in a wheelchair, a dog, a doubt that was cleared."""
+"""Who may look as if they were down, and for how long: a wheelchair user, a faint shape, a cleared doubt."""
 
 import numpy as np
 import pytest
@@ -75,37 +75,12 @@ def test_shuffling_off_on_their_knees_ends_no_alarm():
     assert room.activity.incidents.ringing
 
 
-def test_a_faint_shape_across_the_room_from_a_sleeper_waits_as_long_as_a_child():
-    sleeper, dog = one(RESTING, 0.8), one(FAINT, 0.4, x=2, key=1, proven=False)
-    assert Room().play(1810, sleeper, dog).rang == [1800]
-
-
 @pytest.mark.parametrize(
-    "company, shape",
-    [
-        ([], one(FAINT, 0.4, x=2, key=1, proven=False)),
-        ([one(RESTING, 0.8, proven=False)], one(FAINT, 0.4, x=2, key=1, proven=False)),
-        ([one(RESTING, 0.8)], one(FAINT, 0.4, x=1, key=1, proven=False)),
-        ([one(RESTING, 0.8)], one(FAINT, 0.4, x=2, key=1)),
-    ],
-    ids=["alone", "with another shape", "beside the bed", "once surely a person"],
+    "company", [[], [one(RESTING, 0.8)], [one(WALKER, 1.7)]], ids=["alone", "a sleeper", "a visitor"]
 )
-def test_any_other_faint_shape_has_the_usual_wait(company, shape):
-    assert Room().play(70, *company, shape).rang == [60]
-
-
-def test_such_a_shape_is_counted_for_half_a_minute_and_again_once_it_is_surely_someone():
-    sitter, box = one(RESTING, 1.2), one(FAINT, 0.4, x=2, key=1, proven=False)
-    room = Room()
-    assert len(room.play(25, sitter, box).people) == 2
-    assert len(room.play(10, sitter, box).people) == 1
-    assert len(room.play(1, sitter, one(DOWN, 0.4, x=2, key=1)).people) == 2
-    assert room.play(30, sitter, one(DOWN, 0.4, x=2, key=1)).rang == [60]
-
-
-def test_a_faint_sleeper_stays_counted_while_a_carer_is_there():
-    sleeper = one(RESTING._replace(in_view=0.7, absent=0.3), 0.8, x=2, key=1, proven=False)
-    assert len(Room().play(60, one(WALKER, 1.7), sleeper).people) == 2
+def test_a_faint_shape_on_the_floor_is_counted_and_rings_whoever_else_is_all_right(company):
+    room = Room().play(70, *company, one(FAINT, 0.4, x=2, key=1, proven=False))
+    assert (room.rang, len(room.people)) == ([60], 1 + len(company))
 
 
 def test_a_fall_rings_in_any_company():
