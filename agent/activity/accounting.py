@@ -37,7 +37,7 @@ class Account:
         """`is_in_the_room` is that they were surely someone, and were last seen well inside the picture."""
         rate = 1 - math.exp(-dt / WORRY_S)
         self.bathing += rate * (verdict.bathing - self.bathing)
-        is_bathing = max(verdict.bathing, self.bathing) > SURE
+        is_bathing = max(verdict.bathing, self.bathing) > 0.5
         down = verdict.down + (verdict.bathing if is_bathing else 0.0)
         self.worry += rate * (down - self.worry)
         self.upright_s = self.upright_s + dt if verdict.in_view * verdict.upright > SURE else 0.0

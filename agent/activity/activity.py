@@ -1,11 +1,13 @@
 """Keeps a watch on each track, and turns what it shows into people and events."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from agent.activity.incidents import Incidents, is_a_long_lie
-from agent.activity.stays import SAME_PLACE_M, Report, Stays
+from agent.activity.report import Report
+from agent.activity.stays import SAME_PLACE_M, Stays
 from agent.activity.things import Things
 from agent.activity.watch import Watch
 from agent.activity.ways_out import LastSeen, WaysOut
@@ -146,7 +148,7 @@ class Activity:
             watch = self._watches[target.key]
             watch.target = target
             if sight.floor_known:
-                watch.follow(self._verdict_on(target), self._is_in_a_drawn_bath(target), t, dt)
+                watch.follow(self._verdict_on(target), _is_in(self._config.baths, target), t, dt)
             if target.person is None:
                 continue
             was = watch.person.id if watch.person and watch.person.id == target.merged_from else None
@@ -174,17 +176,13 @@ class Activity:
         """With what is drawn, seen or learned of the place."""
         config, verdict = self._config, target.verdict
         lies_on_a_bed = target.on_a_mattress and target.contact is Contact.SEEN and target.body.is_lying
-        if lies_on_a_bed or inside_any(config.beds + config.sofas, target.x, target.y):
+        if lies_on_a_bed or _is_in(config.beds + config.sofas, target):
             return verdict.with_likelier_rest(BED_ODDS)
-        if self._is_in_a_drawn_bath(target):
+        if _is_in(config.baths, target):
             return verdict._replace(resting=0, bathing=1 - verdict.upright, crouching=0, on_floor=0)
         if target.contact is not Contact.SEEN and self._ways_out.is_usual((target.x, target.y)):
             return verdict.with_likelier_rest(USUAL_ODDS).with_likelier_absence(USUAL_ODDS)
         return verdict
-
-    def _is_in_a_drawn_bath(self, target: Target) -> bool:
-        """It may have been drawn too large. Whoever is on the floor beside it has no more time than elsewhere."""
-        return inside_any(self._config.baths, target.x, target.y) and not target.on_bare_floor
 
     def _is_a_thing(self, watch: Watch) -> bool:
         """Never someone who has walked or crawled there, or has fallen there."""
@@ -235,3 +233,8 @@ class Activity:
         if self._outline is None or person.x is None or person.y is None:
             return True
         return self._outline.depth_inside(person.x, person.y) > -2 * EDGE_M * was
+
+
+def _is_in(furniture: Sequence[Area], target: Target) -> bool:
+    """It may have been drawn too large. Whoever is on the floor beside it is not in it."""
+    return inside_any(furniture, target.x, target.y) and not target.on_bare_floor

@@ -1,6 +1,6 @@
 """Turns the judge's chance that someone fell into falls. It may change its mind until a fall has rung."""
 
-from agent.activity.stays import Fall
+from agent.activity.report import Fall
 from agent.core.verdict import Verdict
 
 SUSPECTED = 0.3  # they have landed when the chance rises above this

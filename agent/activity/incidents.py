@@ -24,7 +24,7 @@ class Surroundings:
     alone: bool = True
     seen: bool = False
     bath_until_t: float = -math.inf  # they are in a bath, or getting out of one
-    hold_until_t: float = 0.0  # they seem to be getting up, so it waits for the next look
+    hold_until_t: float = 0.0  # they seem to be getting up, or people keep clearing it
     curve: tuple[tuple[float, float, float], ...] = ()
 
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 from agent.activity.accounting import RECOVERED_S
 from agent.activity.incidents import Incidents, is_a_long_lie
-from agent.core.incident import Curve, Incident, Outcome
+from agent.activity.report import Report
+from agent.activity.search import NEXT_LOOK_S, Search
+from agent.core.incident import Incident, Outcome
 from agent.core.shift import Shift
 from agent.core.state import Person
 
@@ -14,39 +16,8 @@ SAME_PLACE_M = 1.2  # someone who is found on the floor this near an incident is
 MOVED_M = 0.5  # a stored place is brought up to date when they have crawled this far
 HELPER_M = 1.5  # whoever is this near when they get up has helped
 RISEN_S = 0.5  # up for this long, and an incident that has not rung is over. One that has takes RECOVERED_S.
-EMPTY_S = 5.0  # of seeing nobody there, which ends an incident that has not rung
-WITHDRAWN_S = 25.0  # or of the judge finding nobody there, where the floor cannot be seen to be bare
 TOGETHER_S = 2.0  # two tracks that go down in one place within this time get one alarm
-NEXT_LOOK_S = 1.5  # if none comes within this time, the camera has gone blind
 CURVE_S = 6.0  # after the landing, the height curve is complete
-
-
-@dataclass(frozen=True)
-class Fall:
-    number: int  # the same for as long as it is the same way down that is judged
-    landed_t: float
-    confidence: float
-
-
-@dataclass(frozen=True)
-class Report:
-    """What one look says of one tracked person."""
-
-    key: int
-    person: Person
-    down_t: float | None  # since when they are not accounted for
-    first_t: float  # when their track began
-    first_place: tuple[float, float]
-    fall: Fall | None = None  # the latest in this stay
-    up_s: float = 0.0  # for how long they have surely been standing, or on a seat or a bed
-    rising: bool = False  # they are on their feet, if only just
-    seen: bool = False
-    bath_until_t: float = -math.inf
-    is_placed: bool = True  # the judge is sure that what it sees there is them
-    surely_someone: bool = False  # a person beyond doubt, at some time
-    came_on_foot: bool = True  # and so they are not whoever was lying there before
-    may_be_risen: bool = False  # they did not come as a visitor would
-    curve: Callable[[float], Curve] = lambda _: []  # their heights, with times from the given one
 
 
 @dataclass
@@ -58,6 +29,7 @@ class Link:
     fall_incident: str | None = None  # and the incident that took it
     count_from_t: float = -math.inf  # time on the floor before this has had its alarm
     surely_someone: bool = False
+    came_on_foot: bool = False
 
     def forget_the_fall(self) -> None:
         """So that it can be taken in again."""
@@ -69,10 +41,7 @@ class Stays:
     def __init__(self, incidents: Incidents) -> None:
         self._incidents = incidents
         self._links: dict[int, Link] = {}  # by track key
-        self._empty_s: dict[str, float] = {}  # by incident
-        # Someone was down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
-        self._vanished: set[str] = set()
-        self._withdrawn: set[str] = set()  # the judge was never sure of a person, and has given them up
+        self._search = Search(incidents)
 
     def look(
         self,
@@ -85,26 +54,14 @@ class Stays:
         """`is_bare` says whether the camera sees the floor at a place, with nothing on it."""
         for key in self._links.keys() - {report.key for report in reports}:
             link = self._links.pop(key)
-            (self._vanished if link.surely_someone else self._withdrawn).update(link.incidents)
-        self._note_who_is_up(reports)
+            self._search.begin(link.incidents, link.surely_someone)
+        self._search.note_who_is_up(reports)
         for report in reports:
             self._follow(report, people, t)
+            self._search.note_a_sleeper(report, self._links[report.key].incidents)
         for incident in self._without_a_track():
-            self._look_for_them(incident, people, is_bare, t, dt)
-        self._vanished &= self._incidents.open.keys()
-        self._withdrawn &= self._incidents.open.keys()
-        self._empty_s = {key: s for key, s in self._empty_s.items() if key in self._incidents.open}
-
-    def _note_who_is_up(self, reports: list[Report]) -> None:
-        """Whoever has turned up since someone vanished, and is all right, is most likely that one."""
-        first_t = max((report.first_t for report in reports if report.up_s), default=-math.inf)
-        found = {
-            key
-            for key, one in self._incidents.open.items()
-            if key in self._vanished and one.landed_t < first_t
-        }
-        self._vanished -= found
-        self._withdrawn |= found
+            self._search.go_on(incident, people, is_bare, t, dt)
+        self._search.forget_the_closed()
 
     def lose_sight(self) -> None:
         for around in self._incidents.around.values():
@@ -153,9 +110,10 @@ class Stays:
         link = self._links.setdefault(report.key, Link())
         self._adopt(link, report.first_place, self._lost_before(report))
         link.surely_someone |= report.surely_someone
+        link.came_on_foot = report.came_on_foot
         others = [person for person in people if person.id != report.person.id]
         if report.down_t is not None:
-            if not self._of(link) and not report.came_on_foot:
+            if not self._of(link) and report.seemed_on_the_floor and not report.came_on_foot:
                 self._adopt(link, (report.person.x or 0.0, report.person.y or 0.0), self._without_a_track())
             if not self._of(link) and self._is_told_already(report):
                 return
@@ -163,9 +121,7 @@ class Stays:
                 self._open(link, report, max(report.down_t, link.count_from_t))
             self._take_in_the_fall(link, report)
         for incident in self._of(link):
-            is_adopted = (
-                incident.landed_t < report.first_t
-            )  # then a lack of doubt about the newcomer is not enough
+            is_adopted = incident.landed_t < report.first_t  # then a lack of doubt is not enough
             if report.up_s >= (RECOVERED_S if incident.has_rung else RISEN_S):
                 helped = any(_apart_m(report.person, other) < HELPER_M for other in others)
                 self._end(link, incident, "helped_up" if helped else "got_up")
@@ -188,6 +144,7 @@ class Stays:
             and (incident.fell_s is not None or report.fall is None)
             and self._incidents.around[incident.id].bath_until_t <= report.bath_until_t
             for link in self._links.values()
+            if not (link.came_on_foot and report.came_on_foot)  # then they are two
             for incident in self._of(link)
         )
 
@@ -196,7 +153,7 @@ class Stays:
         return [
             incident
             for incident in self._without_a_track()
-            if incident.landed_t < report.first_t
+            if self._search.has_come_since(report, incident)
             and (report.may_be_risen or (not incident.alarms and incident.fell_s is None))
         ]
 
@@ -204,10 +161,8 @@ class Stays:
         for incident in incidents:
             if incident.distance_m(*place) < SAME_PLACE_M:
                 link.incidents.append(incident.id)
-                link.surely_someone |= incident.id not in self._withdrawn
-                self._withdrawn.discard(incident.id)
-                self._vanished.discard(incident.id)
-                self._empty_s.pop(incident.id, None)
+                link.surely_someone |= self._search.is_for_someone(incident)
+                self._search.end(incident)
 
     def _open(self, link: Link, report: Report, landed_t: float) -> Incident:
         person = report.person
@@ -251,7 +206,7 @@ class Stays:
     def _keep_up_with(self, incident: Incident, report: Report, alone: bool, t: float) -> None:
         person, around = report.person, self._incidents.around[incident.id]
         around.alone, around.seen, around.bath_until_t = alone, report.seen, report.bath_until_t
-        around.hold_until_t = t + NEXT_LOOK_S if report.rising else 0.0
+        around.hold_until_t = max(t + NEXT_LOOK_S if report.rising else 0.0, report.quiet_until_t)
         if t - incident.landed_t < CURVE_S and not incident.recovered:
             curve = tuple(report.curve(incident.landed_t))
             before = tuple(point for point in incident.curve if not curve or point[0] < curve[0][0])
@@ -265,30 +220,6 @@ class Stays:
             self._incidents.refine(incident, person=person.id, x=person.x, y=person.y)
         elif incident.person != person.id:
             self._incidents.refine(incident, person=person.id)
-
-    def _look_for_them(
-        self,
-        incident: Incident,
-        people: list[Person],
-        is_bare: Callable[[float, float], bool],
-        t: float,
-        dt: float,
-    ) -> None:
-        """An alarm that has rung is never ended by not seeing anyone."""
-        around = self._incidents.around[incident.id]
-        around.alone, around.seen = all(person.on_floor for person in people), False
-        if incident.has_rung or incident.place_lost or incident.x is None or incident.y is None:
-            return
-        withdrawn = incident.id in self._withdrawn and incident.fell_s is None
-        bare = is_bare(incident.x, incident.y)
-        if incident.id in self._vanished or not (withdrawn or bare):
-            self._empty_s.pop(incident.id, None)
-            return
-        self._empty_s[incident.id] = self._empty_s.get(incident.id, 0.0) + dt
-        if incident.fell_s is None:
-            around.hold_until_t = max(around.hold_until_t, t + NEXT_LOOK_S)
-        if self._empty_s[incident.id] >= (EMPTY_S if bare else WITHDRAWN_S):
-            self._incidents.close(incident, "nobody_there")
 
 
 def _apart_m(one: Person, other: Person) -> float:

@@ -9,9 +9,10 @@ from agent.activity.falls import FallWatch
 from agent.activity.gait import Gait
 from agent.activity.heights import Heights
 from agent.activity.posture import PostureReader
+from agent.activity.report import Report
 from agent.activity.riding import Riding
 from agent.activity.stature import Stature
-from agent.activity.stays import RISEN_S, Report
+from agent.activity.stays import RISEN_S
 from agent.activity.still_down import StillDown
 from agent.core.body import FLOOR_M, Contact, Target
 from agent.core.state import Face, Person
@@ -38,13 +39,14 @@ class Watch:
     speed: float = 0.0
     person: Person | None = None
     present: bool = False
-    has_been_up: bool = False
+    has_been_up: bool = False  # on their feet, or on a seat or a bed
+    has_been_about: bool = False  # on their feet, or on the move
     was_dismissed: bool = False  # someone has looked, and said that it is nobody
 
     def __post_init__(self) -> None:
         self.first_place = self.target.x, self.target.y
         self.riding = Riding(self.first_place, self.target.body.top)
-        self.may_be_risen = self.target.body.centre_m < RISING_M and self.target.verdict.down > 0.5
+        self.may_be_risen = self.target.body.centre_m < RISING_M and self.target.verdict.on_floor > 0.5
 
     def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         """`verdict` takes in what is known of the place. That has no say in whether they fell."""
@@ -57,13 +59,10 @@ class Watch:
         self.account.follow(verdict, is_in_the_room, in_a_drawn_bath, t, dt)
         self.clearings.follow(self.account)
         self.has_been_up |= self.account.all_right_s >= RISEN_S
+        self.has_been_about |= self.account.upright_s > 0 or self.target.mobile
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
         self.falls.update(self.target.verdict, self.target.proven, t)
-
-    def _may_wait(self, down_t: float, t: float) -> bool:
-        may_play = self.stature.is_a_childs and t - down_t < PLAY_S
-        return may_play or t < self.clearings.quiet_until_t
 
     def take_for_a_thing(self) -> None:
         """Whatever it has seemed to do so far."""
@@ -90,7 +89,7 @@ class Watch:
         down_t = account.unaccounted_t(t)
         if fall and down_t is None:
             down_t = fall.landed_t
-        elif not fall and down_t is not None and self._may_wait(down_t, t):
+        elif not fall and down_t is not None and self.stature.is_a_childs and t - down_t < PLAY_S:
             down_t = None
         return Report(
             key=self.target.key,
@@ -102,6 +101,10 @@ class Watch:
             seen=self.target.contact is Contact.SEEN,
             is_placed=self.target.verdict.in_view > SURE,
             bath_until_t=account.bath_until_t,
+            quiet_until_t=-math.inf if fall else self.clearings.quiet_until_t,
+            rests=self.target.proven and account.doubt_t is None and self.target.verdict.resting > SURE,
+            has_been_about=self.has_been_about,
+            seemed_on_the_floor=account.likeliest_down > 0.5,
             surely_someone=self.target.proven or account.likeliest_down > SURE,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,

@@ -4,55 +4,13 @@ import numpy as np
 import pytest
 
 from agent import Config
-from agent.activity import Activity
-from agent.core.body import Body, Contact, Target
-from agent.core.memory import Ledger
-from agent.core.observation import Observation
-from agent.core.state import RoomState
 from agent.core.verdict import WALKER
-from tests.activity.test_verdicts import DOWN, HIDDEN, RESTING, HiddenFloor
+from agent.settings.places import Area
+from tests.activity.made_up import CROUCHING, Room, one
+from tests.activity.test_verdicts import DOWN, HIDDEN, RESTING
 
-DT = 0.5
-CROUCHING = WALKER._replace(upright=0, resting=0.2, crouching=0.6, on_floor=0.2, standing=0, sitting=1)
 DOUBT = HIDDEN._replace(resting=0.4, on_floor=0.6)
 FAINT = DOWN._replace(in_view=0.7, absent=0.3)
-
-
-def one(verdict, top_m, x=0.0, speed=0.0, key=0, proven=True):
-    contact = Contact.SEEN if verdict.in_view else Contact.HIDDEN_DOWN
-    return Target(
-        key, key + 1, x, 3, top_m, (speed, 0), contact, Body(x, 3, top_m), proven=proven, verdict=verdict
-    )
-
-
-class Room:
-    """With `clears`, someone clears each alarm at once."""
-
-    def __init__(self, clears=False, ledger=None):
-        self.activity, self.t, self.rang, self._clears = (
-            Activity(Config(), ledger or Ledger(), ""),
-            0,
-            [],
-            clears,
-        )
-
-    def play(self, seconds, *targets):
-        for _ in range(round(seconds / DT)):
-            self.people, _ = self.activity.take(
-                Observation(self.t, DT, list(targets), {}, HiddenFloor(), False)
-            )
-            state = self.activity.with_alarms(RoomState(0, self.t, (), (), False, None), self.t)
-            self.rang += [self.t for event in state.events if event.event_type in ("fall", "long_lie")]
-            if self._clears:
-                self.activity.clear(None, None, None, self.t)
-            self.t += DT
-        return self
-
-    def come_in(self, verdict, top_m):
-        """For 4 s, as far as x = 0."""
-        for step in range(-8, 0):
-            self.play(DT, one(verdict, top_m, 0.25 * step, 0.5))
-        return self
 
 
 def test_someone_who_rolls_in_and_stays_in_their_chair_rings_nothing():
@@ -111,6 +69,27 @@ def test_a_cleared_doubt_rings_as_soon_as_it_is_sure_or_they_fall():
 
 
 def test_after_a_restart_a_faint_track_that_comes_and_goes_ends_no_wait():
-    ledger = Room().play(10, one(DOWN, 0.3)).activity.ledger()
-    faint = one(FAINT, 0.3, proven=False)
-    assert len(Room(ledger=ledger).play(1).play(3, faint).play(70).rang) == 1
+    room = Room().play(10, one(DOWN, 0.3)).restart()
+    assert room.play(1).play(3, one(FAINT, 0.3, proven=False)).play(70).rang == [60]
+
+
+def test_a_cleared_doubt_still_comes_back_if_its_track_is_lost_or_the_board_restarts():
+    assert Room(clears=True).play(130, one(DOUBT, 0.7)).play(200).rang == [60, 120, 240]
+    assert Room(clears=True).play(130, one(DOUBT, 0.7)).restart().play(200).rang == [60, 120, 180]
+
+
+def test_a_restart_does_not_forget_someone_who_crawled_off_and_left_the_floor_bare():
+    room = Room(is_bare=True).play(15, one(DOWN, 0.3)).play(5)
+    assert room.restart().play(60).rang == [60]
+
+
+def test_a_likely_bath_has_its_timer_as_a_sure_one_has():
+    bathing = DOWN._replace(bathing=0.85, on_floor=0.15)
+    assert Room().play(2710, one(bathing, 0.6)).rang == [2700]
+
+
+@pytest.mark.parametrize(("on_bare_floor", "rang"), [(True, [60]), (False, [])])
+def test_a_drawn_bed_excuses_nobody_who_sits_on_the_floor_against_it(on_bare_floor, rang):
+    config = Config(beds=(Area(name="bed", polygon=((-0.05, 2), (1.5, 2), (1.5, 4), (-0.05, 4))),))
+    sitting = one(DOWN._replace(on_floor=0.8, resting=0.2), 0.85, on_bare_floor=on_bare_floor)
+    assert Room(config=config).play(70, sitting).rang == rang

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.activity.incidents import FIRST_LOOK_S, Incidents
-from agent.activity.stays import Fall, Report, Stays
+from agent.activity.report import Fall, Report
+from agent.activity.stays import Stays
 from agent.core.incident import Incident
 from agent.core.state import Person
 from agent.settings.config import FallSettings

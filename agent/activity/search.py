@@ -1,0 +1,87 @@
+"""Looks for the people of incidents that have lost their track. An alarm that has rung never ends that way."""
+
+from collections.abc import Callable
+
+from agent.activity.incidents import Incidents
+from agent.activity.report import Report
+from agent.core.incident import Incident
+from agent.core.state import Person
+
+EMPTY_S = 5.0  # of seeing nobody there, which ends an incident that has not rung
+WITHDRAWN_S = 25.0  # or of the judge finding nobody there, where the floor cannot be seen to be bare
+NEXT_LOOK_S = 1.5  # if none comes within this time, the camera has gone blind
+
+
+class Search:
+    """All that it keeps goes by the incident's id. None of that is stored, so after a restart it takes the worst."""
+
+    def __init__(self, incidents: Incidents) -> None:
+        self._incidents = incidents
+        self._empty_s: dict[str, float] = {}
+        # Someone was down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
+        self._vanished = set(incidents.open)
+        self._withdrawn: set[str] = set()  # the judge was never sure of a person, and has given them up
+        self._beside_a_sleeper = set(incidents.open)  # someone else was at rest in the room meanwhile
+
+    def begin(self, ids: list[str], surely_someone: bool) -> None:
+        (self._vanished if surely_someone else self._withdrawn).update(ids)
+
+    def end(self, incident: Incident) -> None:
+        """It has a track again."""
+        self._withdrawn.discard(incident.id)
+        self._vanished.discard(incident.id)
+        self._empty_s.pop(incident.id, None)
+
+    def forget_the_closed(self) -> None:
+        still_open = self._incidents.open.keys()
+        self._vanished &= still_open
+        self._withdrawn &= still_open
+        self._beside_a_sleeper &= still_open
+        self._empty_s = {key: seconds for key, seconds in self._empty_s.items() if key in still_open}
+
+    def is_for_someone(self, incident: Incident) -> bool:
+        return incident.id not in self._withdrawn
+
+    def note_a_sleeper(self, report: Report, own_ids: list[str]) -> None:
+        for key, incident in self._incidents.open.items() if report.rests else ():
+            if report.first_t < incident.landed_t and key not in own_ids:
+                self._beside_a_sleeper.add(key)
+
+    def has_come_since(self, report: Report, incident: Incident) -> bool:
+        """A new track need not be a newcomer. It may be a sleeper, who was lost and is found again."""
+        has_only_rested = not (report.has_been_about or report.may_be_risen)
+        may_be_the_sleeper = has_only_rested and incident.id in self._beside_a_sleeper
+        return incident.landed_t < report.first_t and not may_be_the_sleeper
+
+    def note_who_is_up(self, reports: list[Report]) -> None:
+        """Whoever has turned up since someone vanished, and is all right, is most likely that one."""
+        for key, incident in self._incidents.open.items():
+            if key in self._vanished and any(
+                one.up_s and self.has_come_since(one, incident) for one in reports
+            ):
+                self._vanished.remove(key)
+                self._withdrawn.add(key)
+
+    def go_on(
+        self,
+        incident: Incident,
+        people: list[Person],
+        is_bare: Callable[[float, float], bool],
+        t: float,
+        dt: float,
+    ) -> None:
+        """One look. It closes the incident once there is reason to think that nobody is there."""
+        around = self._incidents.around[incident.id]
+        around.alone, around.seen = all(person.on_floor for person in people), False
+        if incident.has_rung or incident.place_lost or incident.x is None or incident.y is None:
+            return
+        withdrawn = incident.id in self._withdrawn and incident.fell_s is None
+        bare = is_bare(incident.x, incident.y)
+        if incident.id in self._vanished or not (withdrawn or bare):
+            self._empty_s.pop(incident.id, None)
+            return
+        self._empty_s[incident.id] = self._empty_s.get(incident.id, 0.0) + dt
+        if incident.fell_s is None:
+            around.hold_until_t = max(around.hold_until_t, t + NEXT_LOOK_S)
+        if self._empty_s[incident.id] >= (EMPTY_S if bare else WITHDRAWN_S):
+            self._incidents.close(incident, "nobody_there")
