@@ -200,7 +200,8 @@ class Activity:
         about.sort(key=lambda watch: watch.target.verdict.upright)  # whoever is on their feet is noted last
         for watch in (watch for watch in about if watch.target.contact is Contact.SEEN):
             # Visitors come by the usual ways.
-            watch.may_be_risen |= bool(missing and missing.is_within(SAME_PLACE_M, watch.first_place))
+            began_there = missing is not None and missing.is_within(SAME_PLACE_M, watch.first_place)
+            watch.has_come_back |= began_there and watch.target.verdict.resting < 0.5
             self._ways_out.see(self._last_seen(watch, t), watch.first_place, not self.incidents.ringing)
         return [watch.report(t) for watch in counted]
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from agent.activity.accounting import SURE, Account
+from agent.activity.accounting import SURE, UPRIGHT_S, Account
 
 LONGEST_WAIT_S = 1800.0
 
@@ -25,5 +25,5 @@ class Clearings:
 
     def follow(self, account: Account) -> None:
         """Whoever was surely on the floor in this stay has the usual wait. So has whoever stands up."""
-        if account.likeliest_down > SURE or account.upright_s > 0:
+        if account.likeliest_down > SURE or account.upright_s >= UPRIGHT_S:
             self.wait_s, self.quiet_until_t = 0.0, -math.inf

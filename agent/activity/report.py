@@ -30,11 +30,12 @@ class Report:
     seen: bool = False
     bath_until_t: float = -math.inf
     quiet_until_t: float = -math.inf  # this doubt has been cleared again and again
-    rests: bool = False  # surely someone, and surely on a seat or a bed
+    rests: bool = False  # surely, on a seat or a bed
     has_been_about: bool = True  # on their feet, or on the move
     seemed_on_the_floor: bool = True  # in this doubt. A helper who kneels does not.
     is_placed: bool = True  # the judge is sure that what it sees there is them
     surely_someone: bool = False  # a person beyond doubt, at some time
     came_on_foot: bool = True  # and so they are not whoever was lying there before
     may_be_risen: bool = False  # they did not come as a visitor would
+    may_end_an_alarm: bool = True  # one that rang before their track began
     curve: Callable[[float], Curve] = lambda _: []  # their heights, with times from the given one

@@ -10,6 +10,7 @@ from agent.core.state import Person
 EMPTY_S = 5.0  # of seeing nobody there, which ends an incident that has not rung
 WITHDRAWN_S = 25.0  # or of the judge finding nobody there, where the floor cannot be seen to be bare
 NEXT_LOOK_S = 1.5  # if none comes within this time, the camera has gone blind
+UNKNOWN = -2  # in place of a track's key, for whoever may have been there before a restart
 
 
 class Search:
@@ -21,7 +22,10 @@ class Search:
         # Someone was down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
         self._vanished = set(incidents.open)
         self._withdrawn: set[str] = set()  # the judge was never sure of a person, and has given them up
-        self._beside_a_sleeper = set(incidents.open)  # someone else was at rest in the room meanwhile
+        self._sleepers = {
+            key: {UNKNOWN} for key in incidents.open
+        }  # the tracks of others who were at rest meanwhile
+        self._tracks: set[int] = set()  # at this look
 
     def begin(self, ids: list[str], surely_someone: bool) -> None:
         (self._vanished if surely_someone else self._withdrawn).update(ids)
@@ -36,7 +40,7 @@ class Search:
         still_open = self._incidents.open.keys()
         self._vanished &= still_open
         self._withdrawn &= still_open
-        self._beside_a_sleeper &= still_open
+        self._sleepers = {key: tracks for key, tracks in self._sleepers.items() if key in still_open}
         self._empty_s = {key: seconds for key, seconds in self._empty_s.items() if key in still_open}
 
     def is_for_someone(self, incident: Incident) -> bool:
@@ -45,16 +49,17 @@ class Search:
     def note_a_sleeper(self, report: Report, own_ids: list[str]) -> None:
         for key, incident in self._incidents.open.items() if report.rests else ():
             if report.first_t < incident.landed_t and key not in own_ids:
-                self._beside_a_sleeper.add(key)
+                self._sleepers.setdefault(key, set()).add(report.key)
 
     def has_come_since(self, report: Report, incident: Incident) -> bool:
         """A new track need not be a newcomer. It may be a sleeper, who was lost and is found again."""
         has_only_rested = not (report.has_been_about or report.may_be_risen)
-        may_be_the_sleeper = has_only_rested and incident.id in self._beside_a_sleeper
-        return incident.landed_t < report.first_t and not may_be_the_sleeper
+        is_a_sleeper_lost = not self._sleepers.get(incident.id, set()) <= self._tracks
+        return incident.landed_t < report.first_t and not (has_only_rested and is_a_sleeper_lost)
 
-    def note_who_is_up(self, reports: list[Report]) -> None:
+    def note_who_is_there(self, reports: list[Report]) -> None:
         """Whoever has turned up since someone vanished, and is all right, is most likely that one."""
+        self._tracks = {report.key for report in reports}
         for key, incident in self._incidents.open.items():
             if key in self._vanished and any(
                 one.up_s and self.has_come_since(one, incident) for one in reports

@@ -55,7 +55,7 @@ class Stays:
         for key in self._links.keys() - {report.key for report in reports}:
             link = self._links.pop(key)
             self._search.begin(link.incidents, link.surely_someone)
-        self._search.note_who_is_up(reports)
+        self._search.note_who_is_there(reports)
         for report in reports:
             self._follow(report, people, t)
             self._search.note_a_sleeper(report, self._links[report.key].incidents)
@@ -69,6 +69,8 @@ class Stays:
 
     def lose_tracks(self, places_too: bool) -> None:
         """Through no fault of theirs, so it says nothing about their people."""
+        for link in self._links.values():
+            self._search.begin(link.incidents, surely_someone=True)
         self._links.clear()
         for incident in list(self._incidents.open.values()) if places_too else ():
             self._incidents.change(incident, place_lost=True)
@@ -122,7 +124,8 @@ class Stays:
             self._take_in_the_fall(link, report)
         for incident in self._of(link):
             is_adopted = incident.landed_t < report.first_t  # then a lack of doubt is not enough
-            if report.up_s >= (RECOVERED_S if incident.has_rung else RISEN_S):
+            is_up = report.up_s >= (RECOVERED_S if incident.has_rung else RISEN_S)
+            if is_up and (report.may_end_an_alarm or not _rang_before(incident, report.first_t)):
                 helped = any(_apart_m(report.person, other) < HELPER_M for other in others)
                 self._end(link, incident, "helped_up" if helped else "got_up")
             elif report.down_t is None and not incident.has_rung and not is_adopted:
@@ -206,7 +209,10 @@ class Stays:
     def _keep_up_with(self, incident: Incident, report: Report, alone: bool, t: float) -> None:
         person, around = report.person, self._incidents.around[incident.id]
         around.alone, around.seen, around.bath_until_t = alone, report.seen, report.bath_until_t
-        around.hold_until_t = max(t + NEXT_LOOK_S if report.rising else 0.0, report.quiet_until_t)
+        if report.down_t is not None:  # or else they were found again, and may turn out to be all right
+            around.hold_until_t = report.quiet_until_t
+        if report.rising:
+            around.hold_until_t = max(around.hold_until_t, t + NEXT_LOOK_S)
         if t - incident.landed_t < CURVE_S and not incident.recovered:
             curve = tuple(report.curve(incident.landed_t))
             before = tuple(point for point in incident.curve if not curve or point[0] < curve[0][0])
@@ -220,6 +226,10 @@ class Stays:
             self._incidents.refine(incident, person=person.id, x=person.x, y=person.y)
         elif incident.person != person.id:
             self._incidents.refine(incident, person=person.id)
+
+
+def _rang_before(incident: Incident, t: float) -> bool:
+    return any(alarm.rang_s is not None and incident.landed_t + alarm.rang_s < t for alarm in incident.alarms)
 
 
 def _apart_m(one: Person, other: Person) -> float:

@@ -19,6 +19,7 @@ from agent.core.state import Face, Person
 from agent.core.verdict import Verdict
 
 RISING_M = 0.7  # whoever is first seen with their centre lower has not walked in
+LAIN_S = 1.0  # a helper or a sleeper may seem to be on the floor for a look or two
 MOVING_FROM, MOVING_UNTIL = 0.35, 0.2  # m/s
 SPEED_S = 0.3
 PLAY_S = 1800.0  # on the floor, for a child. A small adult may be taken for one.
@@ -41,12 +42,14 @@ class Watch:
     present: bool = False
     has_been_up: bool = False  # on their feet, or on a seat or a bed
     has_been_about: bool = False  # on their feet, or on the move
+    on_floor_s: float = 0.0  # in all
+    has_come_back: bool = False  # by where someone went missing
     was_dismissed: bool = False  # someone has looked, and said that it is nobody
 
     def __post_init__(self) -> None:
         self.first_place = self.target.x, self.target.y
         self.riding = Riding(self.first_place, self.target.body.top)
-        self.may_be_risen = self.target.body.centre_m < RISING_M and self.target.verdict.on_floor > 0.5
+        self.began_on_the_floor = self.target.body.centre_m < RISING_M and self.target.verdict.on_floor > 0.5
 
     def follow(self, verdict: Verdict, in_a_drawn_bath: bool, t: float, dt: float) -> None:
         """`verdict` takes in what is known of the place. That has no say in whether they fell."""
@@ -59,6 +62,7 @@ class Watch:
         self.account.follow(verdict, is_in_the_room, in_a_drawn_bath, t, dt)
         self.clearings.follow(self.account)
         self.has_been_up |= self.account.all_right_s >= RISEN_S
+        self.on_floor_s += dt if verdict.on_floor > 0.5 else 0.0
         self.has_been_about |= self.account.upright_s > 0 or self.target.mobile
         if self.account.doubt_t is None:
             self.falls.end_the_stay()
@@ -102,13 +106,14 @@ class Watch:
             is_placed=self.target.verdict.in_view > SURE,
             bath_until_t=account.bath_until_t,
             quiet_until_t=-math.inf if fall else self.clearings.quiet_until_t,
-            rests=self.target.proven and account.doubt_t is None and self.target.verdict.resting > SURE,
+            rests=account.doubt_t is None and account.all_right_s > 0 and not account.upright_s,
             has_been_about=self.has_been_about,
             seemed_on_the_floor=account.likeliest_down > 0.5,
             surely_someone=self.target.proven or account.likeliest_down > SURE,
             came_on_foot=self.has_been_up,
             first_t=self.first_t,
             first_place=self.first_place,
-            may_be_risen=self.may_be_risen,
+            may_be_risen=self.began_on_the_floor or self.has_come_back,
+            may_end_an_alarm=self.on_floor_s >= LAIN_S or self.has_come_back,
             curve=self.heights.curve,
         )

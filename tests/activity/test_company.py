@@ -47,3 +47,25 @@ def test_of_two_who_go_down_together_one_who_gets_up_ends_only_their_own_alarm()
 def test_one_body_that_is_found_in_two_pieces_rings_once():
     room = Room().play(3, one(WALKER, 1.7)).play(10, one(FELL, 0.3), one(FELL, 0.3, 0.6, key=1))
     assert room.rang == [6]
+
+
+def test_a_sleeper_who_is_faint_counts_as_one_too():
+    room = lost_behind_furniture(one(RESTING, 0.8, 3, key=1, proven=False))
+    assert room.play(60, one(RESTING, 0.8, 3, key=2, proven=False)).rang == [63]
+
+
+def test_whoever_is_found_again_beside_a_sleeper_who_kept_their_track_is_the_other_one():
+    sleeper = one(RESTING, 0.8, 0.9, key=1)
+    assert lost_behind_furniture(sleeper).play(90, sleeper, one(RESTING, 0.8, key=2)).rang == []
+
+
+@pytest.mark.parametrize(("on_floor_s", "ended"), [(0.5, 0), (3, 1)])
+def test_a_new_track_ends_an_alarm_only_after_more_than_a_glimpse_on_the_floor(on_floor_s, ended):
+    room = Room().play(3, one(WALKER, 1.7)).play(20, one(FELL, 0.3)).play(5)
+    room.play(on_floor_s, one(DOWN, 0.5, key=5)).play(10, one(WALKER, 1.7, key=5))
+    assert (room.rang, len(room.ended)) == ([6], ended)
+
+
+def test_someone_who_was_found_again_kneeling_and_then_rang_ends_it_by_standing_up():
+    room = lost_behind_furniture().play(50, one(CROUCHING, 1.0, key=2)).play(5, one(WALKER, 1.7, key=2))
+    assert (room.rang, len(room.ended)) == ([63], 1)

@@ -93,3 +93,16 @@ def test_a_drawn_bed_excuses_nobody_who_sits_on_the_floor_against_it(on_bare_flo
     config = Config(beds=(Area(name="bed", polygon=((-0.05, 2), (1.5, 2), (1.5, 4), (-0.05, 4))),))
     sitting = one(DOWN._replace(on_floor=0.8, resting=0.2), 0.85, on_bare_floor=on_bare_floor)
     assert Room(config=config).play(70, sitting).rang == rang
+
+
+def test_a_cleared_doubt_does_not_ring_as_they_turn_up_all_right():
+    room = (
+        Room(clears=True).play(220, one(DOUBT, 0.7)).play(2, one(RESTING._replace(in_view=0.8), 0.8, key=1))
+    )
+    assert room.play(100, one(RESTING, 0.8, key=1)).rang == [60, 120]
+
+
+def test_learning_the_room_again_does_not_forget_someone_on_the_floor():
+    room = Room(is_bare=True).play(15, one(DOWN, 0.3))
+    room.activity.lose_tracks(places_too=False)
+    assert room.play(60).rang == [60]
