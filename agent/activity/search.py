@@ -10,7 +10,6 @@ from agent.core.state import Person
 EMPTY_S = 5.0  # of seeing nobody there, which ends an incident that has not rung
 WITHDRAWN_S = 25.0  # or of the judge finding nobody there, where the floor cannot be seen to be bare
 NEXT_LOOK_S = 1.5  # if none comes within this time, the camera has gone blind
-UNKNOWN = -2  # in place of a track's key, for whoever may have been there before a restart
 
 
 class Search:
@@ -20,12 +19,17 @@ class Search:
         self._incidents = incidents
         self._empty_s: dict[str, float] = {}
         # Someone was down, and nobody was seen up since. They may have crawled off, so bare floor says nothing.
-        self._vanished = set(incidents.open)
+        self._vanished: set[str] = set()
         self._withdrawn: set[str] = set()  # the judge was never sure of a person, and has given them up
-        self._sleepers = {
-            key: {UNKNOWN} for key in incidents.open
-        }  # the tracks of others who were at rest meanwhile
+        self._sleepers: dict[str, set[int]] = {}  # the tracks of others who were at rest meanwhile
+        self._unwatched: set[str] = set()  # all tracks began anew since, so anyone may have been there before
         self._tracks: set[int] = set()  # at this look
+        self.begin_for_all()
+
+    def begin_for_all(self) -> None:
+        """When every track is lost at once, as in a restart."""
+        self._vanished.update(self._incidents.open)
+        self._unwatched.update(self._incidents.open)
 
     def begin(self, ids: list[str], surely_someone: bool) -> None:
         (self._vanished if surely_someone else self._withdrawn).update(ids)
@@ -34,12 +38,14 @@ class Search:
         """It has a track again."""
         self._withdrawn.discard(incident.id)
         self._vanished.discard(incident.id)
+        self._unwatched.discard(incident.id)
         self._empty_s.pop(incident.id, None)
 
     def forget_the_closed(self) -> None:
         still_open = self._incidents.open.keys()
         self._vanished &= still_open
         self._withdrawn &= still_open
+        self._unwatched &= still_open
         self._sleepers = {key: tracks for key, tracks in self._sleepers.items() if key in still_open}
         self._empty_s = {key: seconds for key, seconds in self._empty_s.items() if key in still_open}
 
@@ -55,7 +61,8 @@ class Search:
         """A new track need not be a newcomer. It may be a sleeper, who was lost and is found again."""
         has_only_rested = not (report.has_been_about or report.may_be_risen)
         is_a_sleeper_lost = not self._sleepers.get(incident.id, set()) <= self._tracks
-        return incident.landed_t < report.first_t and not (has_only_rested and is_a_sleeper_lost)
+        may_be_a_sleeper = has_only_rested and (is_a_sleeper_lost or incident.id in self._unwatched)
+        return incident.landed_t < report.first_t and not may_be_a_sleeper
 
     def note_who_is_there(self, reports: list[Report]) -> None:
         """Whoever has turned up since someone vanished, and is all right, is most likely that one."""
@@ -65,7 +72,8 @@ class Search:
                 one.up_s and self.has_come_since(one, incident) for one in reports
             ):
                 self._vanished.remove(key)
-                self._withdrawn.add(key)
+                if key not in self._unwatched:  # or else it may be a housemate, and only bare floor will do
+                    self._withdrawn.add(key)
 
     def go_on(
         self,

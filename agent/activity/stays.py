@@ -69,8 +69,7 @@ class Stays:
 
     def lose_tracks(self, places_too: bool) -> None:
         """Through no fault of theirs, so it says nothing about their people."""
-        for link in self._links.values():
-            self._search.begin(link.incidents, surely_someone=True)
+        self._search.begin_for_all()
         self._links.clear()
         for incident in list(self._incidents.open.values()) if places_too else ():
             self._incidents.change(incident, place_lost=True)

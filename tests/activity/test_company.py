@@ -69,3 +69,9 @@ def test_a_new_track_ends_an_alarm_only_after_more_than_a_glimpse_on_the_floor(o
 def test_someone_who_was_found_again_kneeling_and_then_rang_ends_it_by_standing_up():
     room = lost_behind_furniture().play(50, one(CROUCHING, 1.0, key=2)).play(5, one(WALKER, 1.7, key=2))
     assert (room.rang, len(room.ended)) == ([63], 1)
+
+
+@pytest.mark.parametrize(("is_bare", "rang"), [(False, [60]), (True, [])])
+def test_after_a_restart_someone_who_is_up_may_be_a_housemate_unless_the_floor_is_bare(is_bare, rang):
+    room = Room(is_bare=is_bare).play(15, one(DOWN, 0.3)).restart()
+    assert room.play(60, one(WALKER, 1.7, 3, key=1)).rang == rang
