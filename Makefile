@@ -39,7 +39,7 @@ score: .venv/peers/installed $(if $(FULL),.venv/train-installed)
 	$(COMPILE)
 	$(BIN)/python -m tools.score $(if $(DATA),--data "$(DATA)") $(if $(FULL),--full) $(if $(SKIP),--skip "$(SKIP)")
 
-# The proving ground: 1,000 stays on the floor and 54 hours of life, in about an hour. If it is stopped, it goes on
+# The proving ground: 1,200 stays on the floor and 54 hours of life, in about an hour. If it is stopped, it goes on
 # from there. SIZE=quarter plays a quarter, and SIZE=cut the part that CI plays.
 # SET=tuning plays the stories whose failures may be looked into.
 care: .venv/train-installed

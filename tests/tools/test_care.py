@@ -85,6 +85,12 @@ def test_a_hidden_stay_counts_too_and_the_one_too_many_is_named():
     assert passes(figures(carer), dict.fromkeys(figures(carer), 2))
 
 
+def test_a_silent_stay_in_company_has_a_figure_of_its_own():
+    carer = Carer(truth(Stay("a trip", 19, 20, 90, False, "in view")))
+    (table := Table()).add(Name("blind", "company", 0), carer.result)
+    assert {name: count for name, count in table.figures().items() if count} == {"silent_in_company": 1}
+
+
 @pytest.mark.parametrize(("counted_until_s", "expected"), [(70, 0), (90, 1)])
 def test_a_thing_that_was_left_may_be_counted_for_a_minute(counted_until_s, expected):
     places = np.column_stack([np.minimum(np.arange(201) / 10, 2), np.ones(201)])

@@ -23,9 +23,9 @@ from tools.stories.story import Name, compose
 LIMITS = Path(__file__).with_name("limits.json")
 # How many stories of each kind. A busy one lasts 10 minutes, and a quiet one 2 hours. The cut is what CI plays.
 SIZES = {
-    "whole": {"stay": 1100, "busy": 180, "quiet": 12},
-    "quarter": {"stay": 275, "busy": 45, "quiet": 3},
-    "cut": {"stay": 90, "busy": 12, "quiet": 0},
+    "whole": {"stay": 1100, "company": 200, "busy": 180, "quiet": 12},
+    "quarter": {"stay": 275, "company": 50, "busy": 45, "quiet": 3},
+    "cut": {"stay": 90, "company": 20, "busy": 12, "quiet": 0},
 }
 LONG_MISCOUNT_S, LONG_BLIND_S = 60, 10
 assets_of = cache(Assets)

@@ -59,12 +59,16 @@ class Row:
 
 class Table:
     def __init__(self) -> None:
-        self.all = Row()
+        self.all = Row()  # but for the mishaps in company
+        self.in_company = Row()
         self.groups: dict[str, dict[str, Row]] = defaultdict(lambda: defaultdict(Row))
         self.things_counted: list[bool] = []
         self.rests_lost: list[bool] = []
 
     def add(self, name: Name, result: Result) -> None:
+        if name.kind == "company":
+            self.in_company.add(result)
+            return
         truth = result.truth
         self.all.add(result)
         self.things_counted += [counted for *_, counted in result.stillness.things]
@@ -90,6 +94,7 @@ class Table:
         return {
             "silent_in_view": in_view.silent,
             "silent_out_of_view": self.all.silent - in_view.silent,
+            "silent_in_company": self.in_company.silent,
             "late_falls_in_view": sum(not heard.is_timely for heard in in_view.fast),
             "cleared_early": sum(heard.cleared_early for heard in self.all.stays),
             "false_alarms": self.all.false_alarms,
@@ -111,6 +116,7 @@ class Table:
                 [f"{group}: {name.lower() if group == 'Life' else name}", *row.cells()]
                 for name, row in self._rows(group)
             ]
+        rows.append(["**Mishaps in company**", *self.in_company.cells()])
         return [f"| {' | '.join(row)} |" for row in rows]
 
     def _rows(self, group: str) -> list[tuple[str, Row]]:

@@ -19,7 +19,7 @@ from tools.stage.recorded import SPLITS, Split
 from tools.stage.sensors import Kinect
 from tools.stage.solids import tubes
 from tools.stage.stereo import QUALITIES, Stereo
-from tools.stories import daily, mishaps
+from tools.stories import company, daily, mishaps
 from tools.stories.floor import UnfitError
 from tools.stories.moves import Part
 from tools.stories.performer import Manner, Performer
@@ -27,7 +27,7 @@ from tools.stories.rooms import MOUNTS, Layout
 from tools.stories.things import Belonging, Pet, Props
 
 Choice = TypeVar("Choice")
-KINDS = ("stay", "busy", "quiet")
+KINDS = ("stay", "company", "busy", "quiet")  # "company" is a stay with a housemate in the room
 SECONDS = {"busy": 600.0, "quiet": 7200.0}
 EMPTY_S = 6.0  # in which the room is learned
 STAY_S = 68.0  # from the end of the way down: the default wait for `long_lie`, and time to notice them
@@ -43,7 +43,8 @@ SENSORS = {
     "Kinect": 0.3,
 }
 AIDS = {"none": 0.7, "stick": 0.12, "walking frame": 0.12, "wheelchair": 0.06}
-RATES = {"stay": {4: 0.9, 8: 0.1}, "busy": {4: 0.9, 8: 0.1}, "quiet": {2: 1.0}}  # frames a second
+USUAL_RATES = {4: 0.9, 8: 0.1}  # frames a second
+RATES = {"stay": USUAL_RATES, "company": USUAL_RATES, "busy": USUAL_RATES, "quiet": {2: 1.0}}
 
 
 class Name(NamedTuple):
@@ -116,15 +117,18 @@ def _tell(story: Story, assets: Assets, rng: np.random.Generator) -> None:
     for bed in story.layout.of_kind("bed"):
         resident.cover_up(bed, sleeper=False)
     resident.person.hold(EMPTY_S - 1)
-    resident.come_in()
-    if kind == "stay":
+    if kind == "company":
+        _a_mishap_in_company(story, resident, assets)
+    elif kind == "stay":
+        resident.come_in()
         _a_mishap(story, resident)
     else:
+        resident.come_in()
         habits = daily.IN_A_WHEELCHAIR if resident.rolls else daily.QUIET if kind == "quiet" else daily.BUSY
         _live(resident, habits, world.seconds)
     if kind == "busy" and story.room != "bathroom":
         _visit(story, assets, rng)
-    if story.room != "bathroom" and rng.random() < (0.1 if kind == "stay" else 0.3):
+    if story.room != "bathroom" and rng.random() < (0.3 if kind in SECONDS else 0.1):
         add_a_pet(story, resident.calm, rng)
     story.fill_the_world()
 
@@ -201,6 +205,22 @@ def do_one_of(choices: dict[Callable[[Part], None], float], part: Part) -> None:
             if part.person.t != start_t:
                 raise
     raise UnfitError
+
+
+def _a_mishap_in_company(story: Story, resident: Part, assets: Assets) -> None:
+    rng = resident.rng
+    body = assets.wardrobe.body(rng, rng.uniform(1.5, 1.95))
+    housemate = new_part(story, Performer(body, Manner(1.0, 1.2, 0), rng), assets, rng)
+    housemate.person.hold(EMPTY_S - 1)
+    housemate.come_in()
+    do_one_of(company.SETTLING, housemate)
+    resident.person.hold(housemate.person.t + rng.uniform(1, 5) - resident.person.t)
+    resident.come_in()
+    _a_mishap(story, resident)
+    if housemate.person.doings[-1][1] in company.AT_REST:
+        housemate.fidget(story.world.seconds - housemate.person.t, 15)
+    else:
+        _live(housemate, company.ON_THEIR_FEET, story.world.seconds)
 
 
 def _a_mishap(story: Story, part: Part) -> None:
