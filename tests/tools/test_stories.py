@@ -68,3 +68,14 @@ def test_a_near_thing_is_fattened_casts_a_shadow_to_its_left_and_leaves_no_trace
     after = [camera.depth(wall, wall)[20:-20, 40:-20] for _ in range(12)]
     assert all(np.mean(np.abs(picture - 3000.0) < 300) > 0.98 for picture in after)
     assert not any(map(np.array_equal, after, after[1:]))
+
+
+def test_the_same_seed_gives_the_same_stereo_picture_whatever_the_memory_held():
+    wall = np.full((LENS.height, LENS.width), 5.0, np.float32)
+    scene = wall.copy()
+    scene[60:220, 100:300:40] = scene[100:200, 320:360] = 1.5
+    pictures = []
+    for number in range(12):
+        np.random.default_rng(number).integers(0, 255, 1 << 20, np.uint8)
+        pictures.append(Stereo(LENS, np.random.default_rng(0), QUALITIES["poor stereo"]).once(scene, wall))
+    assert all(np.array_equal(picture, pictures[0]) for picture in pictures)

@@ -57,7 +57,7 @@ class Stereo:
         self._matcher.setPreFilterCap(63)  # bright dots outweigh dim ones, which fattens what is near
         self._matcher.setTextureThreshold(0)
         self._matcher.setUniquenessRatio(10)
-        self._matcher.setDisp12MaxDiff(1)
+        self._matcher.setDisp12MaxDiff(-1)  # with OpenCV's left-right check, two runs differ in a few pixels
         self._matcher.setSpeckleWindowSize(60)
         self._matcher.setSpeckleRange(16)
         self._pictures = [(np.zeros(shape, np.float32), np.zeros(shape, np.uint16)) for _ in range(PICTURES)]
