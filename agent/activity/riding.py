@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from agent.activity.accounting import SURE
 from agent.core.body import MOVING_M_PER_S, Contact, Place, Target
-from agent.core.verdict import USUAL_ODDS, Verdict
+from agent.core.verdict import Verdict
 
 SEATED_HEAD_M = 0.9  # nobody who crawls, or shuffles along on their bottom, holds their head higher
 RIDDEN_M = 1.0  # from where they were first seen
 LOWER_M = 0.2  # a head that has come down by more may have left the chair
 ON_FOOT_S = 1.0  # of being surely on their feet
 HEAD_S = 1.0  # over which the height of their head is averaged
+CHAIR_ODDS = 5.0  # in the chair, resting is that much likelier than the judge thinks
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Riding:
         if not self._is_in_the_chair:
             return verdict
         seated = verdict._replace(resting=verdict.resting + verdict.crouching, crouching=0.0)
-        return seated.with_likelier_rest(USUAL_ODDS)
+        return seated.with_likelier_rest(CHAIR_ODDS)
 
     @property
     def _is_in_the_chair(self) -> bool:

@@ -53,7 +53,9 @@ class Search:
         return incident.id not in self._withdrawn
 
     def note_a_sleeper(self, report: Report, own_ids: list[str]) -> None:
-        for key, incident in self._incidents.open.items() if report.rests else ():
+        if not report.rests:
+            return
+        for key, incident in self._incidents.open.items():
             if report.first_t < incident.landed_t and key not in own_ids:
                 self._sleepers.setdefault(key, set()).add(report.key)
 

@@ -11,6 +11,7 @@ from tools.stories.moves import SEATS, Part
 
 DOUBLE_BED_M = 1.3
 APART_M = (0.4, 0.7)  # between the spines of two who share a bed
+FROM_THE_EDGES_M = 0.75  # of a bed's width, what lies outside those two spines at the least
 TO_THE_END = (0.0, math.inf)
 AT_REST = ("sitting", "lying in bed", "lying on a sofa")
 ON_THEIR_FEET: daily.Habits = {daily.wander: 1, daily.work_at_a_counter: 2}
@@ -34,7 +35,7 @@ def move_over_in_bed(housemate: Part) -> None:
     if bed.footprint.width < DOUBLE_BED_M:
         raise UnfitError
     edge = housemate.lie_on(bed)
-    apart_m = min(housemate.rng.uniform(*APART_M), bed.footprint.width - 0.75)
+    apart_m = min(housemate.rng.uniform(*APART_M), bed.footprint.width - FROM_THE_EDGES_M)
     inwards = np.subtract(edge.point(-apart_m), edge.point(0))
     person.move_to(person.joints + np.append(inwards, 0), 2.0)
 

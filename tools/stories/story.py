@@ -128,7 +128,8 @@ def _tell(story: Story, assets: Assets, rng: np.random.Generator) -> None:
         _live(resident, habits, world.seconds)
     if kind == "busy" and story.room != "bathroom":
         _visit(story, assets, rng)
-    if story.room != "bathroom" and rng.random() < (0.3 if kind in SECONDS else 0.1):
+    pet_share = 0.1 if kind in ("stay", "company") else 0.3
+    if story.room != "bathroom" and rng.random() < pet_share:
         add_a_pet(story, resident.calm, rng)
     story.fill_the_world()
 
